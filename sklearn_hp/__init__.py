@@ -1,0 +1,27 @@
+"""How hard is this classification problem, and did my preprocessing help?
+
+Henze-Penrose divergence, Bayes error bounds and two-sample tests from exact graphs,
+for scikit-learn.
+"""
+
+from . import backends, exceptions
+from ._estimators._bound import BayesErrorBound
+from ._estimators._divergence import HPDivergenceEstimator
+from ._estimators._hypothesis import GraphTestResult, k_sample_test, two_sample_test
+from ._selection._scorer import MetaLearningScorer
+from ._statistics import bounds_from_divergence, crossmatch_null
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BayesErrorBound",
+    "GraphTestResult",
+    "HPDivergenceEstimator",
+    "MetaLearningScorer",
+    "backends",
+    "bounds_from_divergence",
+    "crossmatch_null",
+    "exceptions",
+    "k_sample_test",
+    "two_sample_test",
+]

@@ -1,0 +1,1 @@
+"""The estimators and tests: where rows are ordered and labels rejoin the edges."""

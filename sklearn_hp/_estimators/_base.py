@@ -1,0 +1,121 @@
+"""What every estimator that holds a labelled graph offers."""
+
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.validation import check_is_fitted
+
+from .._statistics import (
+    Estimate,
+    FloatArray,
+    LabelledGraph,
+    class_overlap,
+    count_cross_edges,
+    sample_difficulty,
+)
+from ..backends._builtin import resolve_backend
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    """Base class of the estimators: the fitted attributes that follow from a graph.
+
+    They are tagged as classifiers, because only then does ``cv=5`` stratify.
+    """
+
+    # A pipeline passes sample_weight to score when routing is on, even if it is None.
+    __metadata_request__fit: ClassVar = {"groups": True}
+    __metadata_request__score: ClassVar = {"sample_weight": None, "groups": True}
+
+    backend: Any
+
+    def _set_graph(self, graph: LabelledGraph, classes: NDArray[Any]) -> Estimate:
+        """Keep a graph, and set the attributes that cost no more than counting."""
+        estimate = count_cross_edges(graph)
+        self._graph = graph
+        self._on_demand: dict[str, FloatArray] = {}
+        self.classes_ = classes
+        self.class_prior_ = estimate.class_prior
+        self.statistic_ = estimate.statistic
+        self.divergence_ = estimate.clipped_divergence
+        return estimate
+
+    def _fitted_graph(self) -> LabelledGraph:
+        check_is_fitted(self, "statistic_")
+        return self._graph
+
+    @property
+    def edges_(self) -> NDArray[np.intp]:
+        """The edges of every draw, as row numbers of X, of shape (n_edges, 2)."""
+        return self._fitted_graph().row_edges
+
+    @property
+    def class_overlap_(self) -> FloatArray:
+        """Row i holds the shares of the classes in which the edges of class i end."""
+        graph = self._fitted_graph()
+        if "overlap" not in self._on_demand:
+            self._on_demand["overlap"] = class_overlap(graph)
+        return self._on_demand["overlap"]
+
+    @property
+    def sample_difficulty_(self) -> FloatArray:
+        """Per row of X, the share of its edges that cross; NaN if it has no edge."""
+        graph = self._fitted_graph()
+        if "difficulty" not in self._on_demand:
+            self._on_demand["difficulty"] = sample_difficulty(graph)
+        return self._on_demand["difficulty"]
+
+    def to_networkx(self) -> "nx.Graph[int]":
+        """Export the fitted graph.
+
+        Returns
+        -------
+        graph : networkx.Graph
+            Its nodes are the row numbers of X, with the attribute ``label`` on every
+            row that was drawn. An edge has the attributes ``cross``, whether its ends
+            differ in label, and ``count``, how often it occurs in `edges_`. If the
+            estimator keeps its rows, ``weight`` is the distance between the ends.
+        """
+        import networkx as nx
+
+        fitted = self._fitted_graph()
+        graph: nx.Graph[int] = nx.Graph()
+        graph.add_nodes_from(range(fitted.n_rows))
+        labels = self.classes_[fitted.labels].tolist()
+        label_of = dict(zip(fitted.rows.tolist(), labels, strict=True))
+        nx.set_node_attributes(graph, label_of, "label")
+        edges, counts = np.unique(np.sort(self.edges_), axis=0, return_counts=True)
+        for (i, j), count in zip(edges.tolist(), counts.tolist(), strict=True):
+            graph.add_edge(i, j, cross=label_of[i] != label_of[j], count=count)
+        lengths = self._edge_lengths(edges)
+        if lengths is not None:
+            for (i, j), length in zip(edges.tolist(), lengths.tolist(), strict=True):
+                graph.edges[i, j]["weight"] = length
+        return graph
+
+    def _edge_lengths(self, edges: NDArray[np.intp]) -> FloatArray | None:
+        """The distances between these pairs of rows, if the rows were kept."""
+        return None
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters; ``backend__name`` also works on a backend given by name.
+
+        Parameters
+        ----------
+        **params : dict
+            Estimator parameters.
+
+        Returns
+        -------
+        self : object
+            The estimator.
+        """
+        backend = params.get("backend", self.backend)
+        if isinstance(backend, str) and any(p.startswith("backend__") for p in params):
+            params["backend"] = resolve_backend(backend)
+        super().set_params(**params)
+        return self

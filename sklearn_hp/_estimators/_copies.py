@@ -1,0 +1,107 @@
+"""Telling copied rows from the ties that discrete data has by chance.
+
+Where rows coincide by chance, many more nearly coincide. So a repeated row counts as
+copied when even the most similar other row differs from it in most columns.
+"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._statistics import IntArray
+from ..exceptions import DuplicateRowsWarning
+from ._ordering import RowOrder, combine_codes
+from ._sample import Sample
+
+# Fewer repeated rows than this show no pattern, and a smaller share does no harm.
+_MIN_REPEATED = 3
+_MIN_SHARE = 0.01
+# With fewer distinct rows than this, the rows are categories.
+_MIN_DISTINCT = 10
+# In a wide table, a difference in this many columns is no near tie either.
+_MANY_COLUMNS = 6
+# The verdict is that of the majority among this many repeated rows.
+_N_EXAMINED = 15
+
+
+def count_copies(sample: Sample, order: RowOrder) -> int:
+    """The number of rows that look like copies of others; 0 for honest ties.
+
+    Only repeats that lower the count of cross edges are of concern: those that agree
+    in label, and that are not already kept apart by being in one group.
+    """
+    ranks, n_rows = order.ranks, len(order.rows)
+    if ranks is None or n_rows - order.n_duplicates < _MIN_DISTINCT:
+        return 0
+    sizes = np.bincount(ranks)
+    row_of_rank = np.empty(len(sizes), np.intp)
+    row_of_rank[ranks] = order.rows
+    if sample.groups is not None:
+        codes = combine_codes(ranks, sample.groups[order.rows])
+        rank_of_code = np.empty(int(codes.max()) + 1, np.intp)
+        rank_of_code[codes] = ranks
+        sizes = np.bincount(rank_of_code)
+    is_suspect = sizes > 1
+    disagrees = sample.labels[order.rows] != sample.labels[row_of_rank][ranks]
+    is_suspect[ranks[disagrees]] = False
+    suspects = np.flatnonzero(is_suspect)
+    if len(suspects) < _MIN_REPEATED:
+        return 0
+
+    # The median keeps one huge set, such as all-zero rows, from deciding alone.
+    surplus = np.sort(sizes[suspects] - 1)
+    if len(suspects) * surplus[len(surplus) // 2] < _MIN_SHARE * n_rows:
+        return 0
+    examined = suspects[:: -(-len(suspects) // _N_EXAMINED)]
+    return int(surplus.sum()) if _are_isolated(sample.X, row_of_rank, examined) else 0
+
+
+def warn_of_copies(sample: Sample, order: RowOrder) -> None:
+    """Raise DuplicateRowsWarning if rows look like copies."""
+    n_copies = count_copies(sample, order)
+    if n_copies:
+        warnings.warn(
+            f"{n_copies:,} of the {len(order.rows):,} rows look like copies of other "
+            "rows. A copy is joined to its original, which makes the classes seem "
+            "better separated than they are. Drop the copies, or pass groups that "
+            "give a row and its copies the same value.",
+            DuplicateRowsWarning,
+            stacklevel=4,
+        )
+
+
+def _are_isolated(X: Any, row_of_rank: IntArray, examined: IntArray) -> bool:
+    """Whether most of these distinct rows differ widely from all the others."""
+    enough = max(min(X.shape[1] // 2 + 1, _MANY_COLUMNS), 2)
+    isolated = set(examined.tolist())
+    # Near ties tend to be near in sorted order, so a short look usually settles it.
+    for reach in (16, len(row_of_rank)):
+        for rank in sorted(isolated):
+            others = row_of_rank[max(rank - reach, 0) : rank + reach + 1]
+            if _has_near_tie(X, int(row_of_rank[rank]), others, enough):
+                isolated.remove(rank)
+                if 2 * len(isolated) <= len(examined):
+                    return False
+    return True
+
+
+def _has_near_tie(X: Any, row: int, others: IntArray, enough: int) -> bool:
+    """Whether one of the other rows differs in fewer than ``enough`` columns."""
+    is_sparse = sparse.issparse(X)
+    values = X[[row]].toarray()[0] if is_sparse else X[row]
+    step = max(2**20 * X.shape[0] // max(X.size, 1), 1)
+    for start in range(0, len(others), step):
+        rows = others[start : start + step]
+        block = X[rows]
+        if is_sparse:
+            # An entry either adds a difference or cancels one of the row's own.
+            facing = values[block.indices]
+            block.data = (block.data != facing) - (facing != 0).astype(np.float64)
+            n_different = block.sum(axis=1) + np.count_nonzero(values)
+        else:
+            n_different = ((block < values) | (block > values)).sum(axis=1)
+        if ((n_different < enough) & (rows != row)).any():
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""Point sets and their exact graphs. Nothing here sees a label."""

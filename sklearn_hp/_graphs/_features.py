@@ -1,0 +1,121 @@
+"""Checking X: a table of numbers, a sparse matrix or a matrix of distances."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils import check_array
+
+# Rows are numbered with 32 bits, which halves the memory that goes to bookkeeping.
+MAX_ROWS = 2_000_000_000
+
+# Distances computed in single precision are symmetric to about this share.
+_SYMMETRY_TOLERANCE = 1e-5
+
+
+def check_features(X: Any, metric: object = "euclidean") -> Any:
+    """Return X as a numeric array, uncopied where possible, or a canonical CSR copy."""
+    shape = getattr(X, "shape", None)
+    if shape and shape[0] > MAX_ROWS:
+        raise ValueError(
+            f"X has {shape[0]:,} rows, and the limit is {MAX_ROWS:,}. Pass a random "
+            "sample of them."
+        )
+    if _is_plain_and_finite(X):
+        return np.asarray(X)
+    if np.ma.is_masked(X):
+        raise ValueError("X has masked values. Impute them, or drop their rows.")
+    if sparse.issparse(X) and metric in ("precomputed", "nan_euclidean"):
+        raise ValueError(
+            f"metric={metric!r} needs a dense X; got a sparse matrix, whose absent "
+            "entries would be read as 0."
+        )
+    _refuse_dates(X)
+    try:
+        X = check_array(
+            X,
+            accept_sparse="csr",
+            dtype=[np.float64, np.float32],
+            ensure_all_finite="allow-nan" if metric == "nan_euclidean" else True,
+            input_name="X",
+        )
+    except ValueError as error:
+        if "could not convert" not in str(error):
+            raise
+        raise ValueError(
+            f"X must be numeric, but holds text{_name_text_columns(X)} ({error}). "
+            "Encode it, with OneHotEncoder for instance, or use sklearn_hp.assess."
+        ) from error
+    if not sparse.issparse(X):
+        return X
+    X = sparse.csr_array(X, dtype=np.float64, copy=True)
+    X.sum_duplicates()
+    X.eliminate_zeros()
+    if max(X.nnz, *X.shape) < 2**31:
+        X.indices, X.indptr = X.indices.astype(np.int32), X.indptr.astype(np.int32)
+    return X
+
+
+def check_distance_matrix(X: Any) -> None:
+    """Raise unless X holds the distances between one set of rows and itself."""
+    advice = (
+        "It must hold the distances of the rows among themselves, so it cannot be "
+        "cross-validated: pass the features and a metric instead."
+    )
+    if X.shape[0] != X.shape[1]:
+        raise ValueError(
+            f"A precomputed distance matrix must be square; got {X.shape}. {advice}"
+        )
+    tolerance = _SYMMETRY_TOLERANCE * float(X.max())
+    if X.min() < -1e-12 * float(X.max()):
+        raise ValueError(
+            "Negative values in data: a precomputed distance matrix cannot hold "
+            f"{X.min()}."
+        )
+    for start in range(0, len(X), 256):
+        rows = slice(start, start + 256)
+        gap = np.abs(np.subtract(X[rows, start:], X[start:, rows].T, dtype=float)).max()
+        if gap > tolerance:
+            raise ValueError(
+                "A precomputed distance matrix must be symmetric, but differs from its "
+                f"transpose by {gap:.3g}. {advice}"
+            )
+    # The root of a rounding error is far larger than the error.
+    if X.diagonal().max() > 100 * tolerance:
+        raise ValueError(
+            "A precomputed distance matrix must have zeros on its diagonal; got "
+            f"{X.diagonal().max():.3g}. If it holds similarities, turn them into "
+            "distances."
+        )
+
+
+def _is_plain_and_finite(X: Any) -> bool:
+    """Whether X needs none of check_array's work, which outlasts a small fit."""
+    if type(X) not in (np.ndarray, np.memmap) or X.ndim != 2 or X.size == 0:
+        return False
+    if X.dtype.kind in "biu":
+        return True
+    with np.errstate(over="ignore", invalid="ignore"):
+        return X.dtype in (np.float32, np.float64) and bool(np.isfinite(X.sum()))
+
+
+def _refuse_dates(X: Any) -> None:
+    """NumPy would turn dates into counts of whatever unit they are stored in."""
+    dtypes = X.dtypes if hasattr(X, "columns") else [getattr(X, "dtype", None)]
+    for dtype in dtypes:
+        if str(dtype).lower().startswith(("date", "time", "duration")):
+            raise ValueError(
+                f"X must be numeric, but has a column of type {dtype}. Turn it into a "
+                "number, such as an age in days, or use sklearn_hp.assess."
+            )
+
+
+def _name_text_columns(X: Any) -> str:
+    if not hasattr(X, "columns"):
+        return ""
+    names = [
+        name
+        for name, values in zip(X.columns, np.asarray(X, dtype=object).T, strict=True)
+        if any(isinstance(value, str) for value in values[:1000])
+    ]
+    return f" in the columns {names[:10]}" if names else ""

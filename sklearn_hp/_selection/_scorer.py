@@ -1,0 +1,203 @@
+"""A scorer that judges the features a pipeline makes, not its predictions."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils.metadata_routing import MetadataRequest
+
+from .._estimators._copies import warn_of_copies
+from .._estimators._measure import GraphOptions, Measurement, measure
+from .._estimators._ordering import Seed, order_rows
+from .._estimators._sample import Sample, check_sample
+from .._graphs._features import check_features
+from .._graphs._metrics import MetricLike
+from .._statistics import Estimate, count_cross_edges
+from ..backends._base import GraphBackend
+from ..backends._builtin import resolve_backend
+from ._features_seen import features_seen
+
+MEASURES: dict[str, Callable[[Estimate], float]] = {
+    "edge_agreement": lambda estimate: 1 - estimate.rate,
+    "divergence": lambda estimate: estimate.divergence,
+    "neg_upper_bound": lambda estimate: -estimate.bounds[1],
+    "neg_lower_bound": lambda estimate: -estimate.bounds[0],
+}
+
+
+class MetaLearningScorer:
+    """Score how well the classes separate in the features that reach a predictor.
+
+    Pass it as ``scoring`` to a search or to cross-validation. It applies the fitted
+    pipeline's preprocessing to the held-out rows and builds a graph on them. The
+    predictor takes no part and may be left out, so the score cannot choose between
+    its parameters.
+
+    Parameters
+    ----------
+    backend : {"owm", "fr", "knn"} or GraphBackend, default="owm"
+        The graph.
+    measure : str or list of str, default="edge_agreement"
+        What to return; higher is always easier. "edge_agreement", the share of edges
+        within a class, and "divergence" are not clipped and suit ranking.
+        "neg_upper_bound" and "neg_lower_bound" suit reporting. A list gives a dict of
+        scores from one graph.
+    after_step : str, default=None
+        The name of the last step to apply, as ``"outer__inner"`` if it is nested. By
+        default the final step is applied only if it transforms and does not predict.
+    balanced : bool, default=False
+        Draw equally many rows of each class, as for the balanced error.
+    metric : str or callable, default="euclidean"
+        Any metric of :func:`sklearn.metrics.pairwise_distances` but "precomputed".
+    metric_params : dict, default=None
+        Keyword arguments of the metric.
+    max_samples : int or float, default=None
+        Build the graph in blocks of at most this many rows, or this share of them.
+    random_state : int, RandomState instance or None, default=0
+        Decides between equally short edges, and which rows are drawn together.
+
+    See Also
+    --------
+    BayesErrorBound : Gives the same score as the last step of a pipeline.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from sklearn.model_selection import GridSearchCV
+    >>> from sklearn.pipeline import Pipeline
+    >>> from sklearn.preprocessing import StandardScaler
+    >>> from sklearn.svm import SVC
+    >>> from sklearn_hp import MetaLearningScorer
+    >>> search = GridSearchCV(
+    ...     Pipeline([("scale", "passthrough"), ("svc", SVC())]),
+    ...     {"scale": ["passthrough", StandardScaler()]},
+    ...     scoring=MetaLearningScorer(),
+    ...     error_score="raise",
+    ... )
+    >>> search.fit(*load_wine(return_X_y=True)).best_params_
+    {'scale': StandardScaler()}
+    """
+
+    def __init__(
+        self,
+        backend: str | GraphBackend = "owm",
+        *,
+        measure: str | Sequence[str] = "edge_agreement",
+        after_step: str | None = None,
+        balanced: bool = False,
+        metric: MetricLike = "euclidean",
+        metric_params: dict[str, Any] | None = None,
+        max_samples: float | None = None,
+        random_state: Seed = 0,
+    ) -> None:
+        self.backend = backend
+        self.measure = measure
+        self.after_step = after_step
+        self.balanced = balanced
+        self.metric = metric
+        self.metric_params = metric_params
+        self.max_samples = max_samples
+        self.random_state = random_state
+
+    def __call__(
+        self, estimator: Any, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None
+    ) -> float | dict[str, float]:
+        """Score a fitted estimator's features on these rows.
+
+        Parameters
+        ----------
+        estimator : estimator
+            A fitted pipeline, transformer, predictor or search.
+        X : array-like of shape (n_samples, ...)
+            Rows in the form that the estimator takes.
+        y : array-like of shape (n_samples,)
+            The class of each row.
+        groups : array-like of shape (n_samples,), default=None
+            No edge joins two rows of a group.
+
+        Returns
+        -------
+        score : float or dict of str to float
+            A dict if `measure` is a list.
+        """
+        names = self._measure_names()
+        options = self._options()
+        classes = getattr(estimator, "classes_", None)
+        sample = check_sample(
+            features_seen(estimator, X, self.after_step),
+            y,
+            groups,
+            metric=self.metric,
+            known_classes=None if classes is None else np.asarray(classes),
+            is_fold=True,
+        )
+        measurement = measure(sample, options, check_copies=False)
+        _warn_of_copies_in_input(X, sample, measurement)
+        estimate = count_cross_edges(measurement.graph)
+        scores = {name: MEASURES[name](estimate) for name in names}
+        return scores[self.measure] if isinstance(self.measure, str) else scores
+
+    def get_metadata_routing(self) -> MetadataRequest:
+        """Ask scikit-learn's metadata routing for `groups`.
+
+        Returns
+        -------
+        request : MetadataRequest
+            The request.
+        """
+        request = MetadataRequest(owner=type(self).__name__)
+        request.score.add_request(param="groups", alias=True)
+        return request
+
+    def _accept_sample_weight(self) -> bool:
+        """Multi-metric scoring asks every scorer; there is no weighted statistic."""
+        return False
+
+    def __repr__(self) -> str:
+        changed = [
+            f"{name}={getattr(self, name)!r}"
+            for name, parameter in inspect.signature(type(self)).parameters.items()
+            if repr(getattr(self, name)) != repr(parameter.default)
+        ]
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def _measure_names(self) -> list[str]:
+        is_list = isinstance(self.measure, list | tuple)
+        names: list[Any] = list(self.measure) if is_list else [self.measure]
+        if not names or not all(isinstance(n, str) and n in MEASURES for n in names):
+            raise ValueError(
+                f"measure must be one of {list(MEASURES)}, or a list of them; got "
+                f"{self.measure!r}."
+            )
+        return names
+
+    def _options(self) -> GraphOptions:
+        if self.metric == "precomputed":
+            raise ValueError(
+                "MetaLearningScorer cannot use metric='precomputed': a fold would hold "
+                "the distances from test rows to training rows. Pass the features and "
+                "a metric instead."
+            )
+        return GraphOptions(
+            backend=resolve_backend(self.backend),
+            metric=self.metric,
+            metric_params=self.metric_params,
+            max_samples=self.max_samples,
+            balanced=self.balanced,
+            random_state=self.random_state,
+        )
+
+
+def _warn_of_copies_in_input(X: Any, sample: Sample, measurement: Measurement) -> None:
+    """Judge repeats before the transformation, which can disguise honest ties."""
+    if measurement.order.n_duplicates == 0:
+        return
+    try:
+        original = check_features(X)
+    except (TypeError, ValueError):  # Text or gaps: only the features can be judged.
+        warn_of_copies(sample, measurement.order)
+    else:
+        sample = Sample(original, sample.labels, sample.classes, sample.groups)
+        warn_of_copies(sample, order_rows(sample, measurement.seed))

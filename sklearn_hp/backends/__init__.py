@@ -1,0 +1,7 @@
+"""The graphs that the estimators can count on, and the contract for adding one."""
+
+from .._graphs._points import Points
+from ._base import GraphBackend
+from ._builtin import FRBackend, KNNBackend, OWMBackend
+
+__all__ = ["FRBackend", "GraphBackend", "KNNBackend", "OWMBackend", "Points"]
