@@ -6,6 +6,7 @@ for scikit-learn.
 
 from . import backends, exceptions
 from ._estimators._bound import BayesErrorBound
+from ._estimators._bound_cv import BayesErrorBoundCV
 from ._estimators._divergence import HPDivergenceEstimator
 from ._estimators._hypothesis import GraphTestResult, k_sample_test, two_sample_test
 from ._selection._scorer import MetaLearningScorer
@@ -15,6 +16,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BayesErrorBound",
+    "BayesErrorBoundCV",
     "GraphTestResult",
     "HPDivergenceEstimator",
     "MetaLearningScorer",

@@ -1,0 +1,376 @@
+"""Bounds on the Bayes error from a graph on cross-fitted class probabilities."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse, special
+from sklearn.base import clone
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._graphs._features import check_features
+from .._statistics import (
+    FloatArray,
+    IntArray,
+    bayes_error_interval,
+    count_cross_edges,
+    wilson_interval,
+)
+from ..backends._base import GraphBackend
+from ..backends._builtin import OWMBackend
+from ._base import GraphEstimator
+from ._cross_fit import (
+    Candidate,
+    Table,
+    blend_of,
+    class_probabilities,
+    cross_fit,
+    learner_settings,
+    learner_targets,
+)
+from ._fold_graphs import N_MATCHINGS, choose_backend, graph_on_probabilities
+from ._folds import Fold, arrange, make_folds
+from ._learners._defaults import TrainingSize, default_families
+from ._learners._family import user_families
+from ._measure import GraphOptions
+from ._ordering import Seed, draw_seed
+from ._referee import Referee
+from ._sample import check_sample
+
+
+class BayesErrorBoundCV(GraphEstimator):
+    """Bound the Bayes error among noise features and uneven scales.
+
+    In each fold, candidate learners are fitted on the other folds. The one with the
+    best out-of-fold Brier score is chosen, and the graph is built on its held-out class
+    probabilities, which have as many dimensions as there are classes.
+
+    Transforming features can only raise the Bayes error, so the upper bound stays
+    valid. The lower bound holds for the learned representation only: it says what
+    these features and these learners do not get below.
+
+    Parameters
+    ----------
+    estimators : estimator, list or dict, default=None
+        The candidates: classifiers, transformers or pipelines, alone, in a list, as
+        (name, estimator) pairs or in a dict. A transformer is completed by a
+        nearest-neighbour classifier, and a classifier that has only a decision function
+        is calibrated. One that fails is skipped with a warning. None means a range of
+        linear, kernel, mixture and tree models suited to the size of X, and a blend
+        of them.
+    backend : {"owm", "fr", "knn"} or GraphBackend, default=None
+        The graph. None means three matchings, or fewer if a fold has under four rows
+        per class.
+    cv : int, splitter or iterable of splits, default=5
+        The number of stratified folds. They do not depend on the order of the rows,
+        and keep groups and copied rows together. A splitter must hold out each row
+        exactly once.
+    balanced : bool, default=False
+        Bound the balanced error, the mean of the errors within the classes.
+        `cv_error_`, :meth:`predict` and :meth:`score` follow.
+    max_samples : int or float, default=None
+        Deal each fold into blocks of at most this many rows, or this share of all the
+        rows, and pool their graphs. The learners still see every training row.
+    n_jobs : int, default=None
+        The number of joblib workers for the folds and learners. None means 1, and -1
+        all processors.
+    random_state : int, RandomState instance or None, default=0
+        Decides the folds and the ties, and seeds every candidate that has no seed.
+    verbose : int, default=0
+        Above 0, print progress.
+
+    Attributes
+    ----------
+    lower_bound_ : float
+        The lower bound for the learned representation; at most `cv_error_`.
+    upper_bound_ : float
+        The upper bound on the Bayes error; at most `baseline_error_`.
+    cv_error_ : float
+        The out-of-fold error of the chosen learner. It is a better point estimate of
+        the Bayes error than the middle of the bounds.
+    best_estimator_ : estimator
+        The chosen learner, refitted on all the rows except copies.
+    best_index_ : int
+        Its place in `cv_results_`.
+    cv_results_ : dict of ndarray
+        Per candidate, its "name" and its out-of-fold "brier_score" (summed over the
+        classes) and "error". The figures are NaN if it failed.
+    baseline_error_ : float
+        The error of always predicting the largest class.
+    divergence_ : float
+        The Henze-Penrose divergence of the learned representation, clipped to [0, 1].
+    statistic_ : float
+        The number of cross edges in all folds, averaged over equal probabilities.
+    classes_ : ndarray of shape (n_classes,)
+        The class labels.
+    class_prior_ : ndarray of shape (n_classes,)
+        The share of each class among the rows that were drawn.
+    edges_ : ndarray of shape (n_edges, 2)
+        The edges of every fold, as row numbers of X.
+    class_overlap_ : ndarray of shape (n_classes, n_classes)
+        Row i holds the shares of the classes in which the edges of class i end.
+    sample_difficulty_ : ndarray of shape (n_samples,)
+        Per row, the share of its edges that cross; NaN if it has no edge.
+    n_duplicates_ : int
+        The number of rows of X less the number of distinct rows.
+    backend_ : GraphBackend
+        The backend that built the graphs.
+    n_features_in_ : int
+        The number of columns seen in `fit`.
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        Their names, if X had names that are all strings.
+
+    See Also
+    --------
+    BayesErrorBound : The same bounds on the features as they are, with no learner.
+
+    Examples
+    --------
+    Two features carry the signal, twenty are noise, and the Bayes error is 0.079.
+
+    >>> import numpy as np
+    >>> from sklearn.linear_model import LogisticRegression
+    >>> from sklearn_hp import BayesErrorBoundCV
+    >>> y = np.arange(1000) % 2
+    >>> X = np.random.default_rng(0).normal(size=(1000, 22))
+    >>> X[:, :2] += 2 * y[:, None]
+    >>> bound = BayesErrorBoundCV([LogisticRegression()]).fit(X, y)
+    >>> print(f"{bound.lower_bound_:.2f} to {bound.upper_bound_:.2f}")
+    0.07 to 0.12
+    """
+
+    def __init__(
+        self,
+        estimators: Any = None,
+        *,
+        backend: str | GraphBackend | None = None,
+        cv: Any = 5,
+        balanced: bool = False,
+        max_samples: float | None = None,
+        n_jobs: int | None = None,
+        random_state: Seed = 0,
+        verbose: int = 0,
+    ) -> None:
+        self.estimators = estimators
+        self.backend = backend
+        self.cv = cv
+        self.balanced = balanced
+        self.max_samples = max_samples
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
+        """Cross-fit the candidates, and build the graph on the best one's output.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_samples, n_features)
+            The rows. A data frame reaches the given `estimators` as a data frame.
+        y : array-like of shape (n_samples,)
+            The class of each row, of any type.
+        groups : array-like of shape (n_samples,), default=None
+            Marks rows that are not independent, such as the visits of one patient.
+            A group stays in one fold, and no edge joins two of its rows.
+
+        Returns
+        -------
+        self : object
+            The fitted estimator.
+        """
+        seed = draw_seed(self.random_state)
+        options = self._options(seed)
+        sample = check_sample(X, y, groups)
+        arrangement = arrange(sample, seed)
+        folds = make_folds(self.cv, sample, arrangement, options.balanced)
+        parts = [fold.test for fold in folds]
+        backend = choose_backend(self.backend, arrangement, parts, options)
+
+        is_default = self.estimators is None
+        features = _learner_input(X, sample.X, is_default)
+        table = Table(features, sample.labels, learner_targets(sample.classes))
+        table = table.take(arrangement.order.rows)
+        candidates = self._cross_fit(table, folds, seed)
+        referee = Referee.of(arrangement, options.balanced)
+        results = referee.results(candidates, table.labels)
+        best_index = int(np.nanargmin(results["brier_score"]))
+        best = candidates[best_index]
+        graph = graph_on_probabilities(
+            referee.adjust(best.probabilities),
+            arrangement,
+            parts,
+            replace(options, backend=backend),
+        )
+        originals = table.take(arrangement.originals)
+        model = clone(best.estimator)
+        with learner_settings(is_default):
+            model.fit(originals.X, originals.y)
+
+        # Nothing is set until here, so an error or Ctrl-C leaves an earlier fit whole.
+        self._check_columns(X, sample.X, reset=True)
+        estimate = self._set_graph(graph, sample.classes)
+        self._referee, self._is_default = referee, is_default
+        self.best_estimator_, self.best_index_ = model, best_index
+        self.cv_results_ = results
+        self.cv_error_ = float(results["error"][best_index])
+        lower, self.upper_bound_ = estimate.bounds
+        self.lower_bound_ = min(lower, self.cv_error_)
+        self.baseline_error_ = estimate.baseline_error
+        self.backend_ = backend
+        self.n_duplicates_ = arrangement.order.n_duplicates
+        return self
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        """Predict with the chosen learner.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_queries, n_features)
+            The rows.
+
+        Returns
+        -------
+        y : ndarray of shape (n_queries,)
+            The most probable classes; if `balanced`, as though all were equally common.
+        """
+        best_class = self._probabilities(X).argmax(axis=1)
+        predicted: NDArray[Any] = self.classes_[best_class]
+        return predicted
+
+    def score(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> float:
+        """Give the share of edges within a class, on the chosen learner's output.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_samples, n_features)
+            The rows. Those seen in `fit` would score too well.
+        y : array-like of shape (n_samples,)
+            The class of each row.
+        groups : array-like of shape (n_samples,), default=None
+            No edge joins two rows of a group.
+
+        Returns
+        -------
+        score : float
+            1 less the rate of cross edges, not clipped; higher is easier.
+        """
+        probabilities = self._probabilities(X)
+        sample = check_sample(X, y, groups, known_classes=self.classes_, is_fold=True)
+        seed = draw_seed(self.random_state)
+        options = self._options(seed)
+        arrangement = arrange(sample, seed)
+        parts: list[IntArray] = [np.arange(len(sample.labels))]
+        backend = choose_backend(self.backend, arrangement, parts, options)
+        graph = graph_on_probabilities(
+            probabilities[arrangement.order.rows],
+            arrangement,
+            parts,
+            replace(options, backend=backend),
+        )
+        return 1 - count_cross_edges(graph).rate
+
+    def confidence_interval(
+        self, confidence_level: float = 0.95
+    ) -> tuple[float, float]:
+        """Widen the bounds by their variation from sample to sample.
+
+        The low end, like the lower bound, holds for the learned representation only.
+
+        Parameters
+        ----------
+        confidence_level : float, default=0.95
+            Between 0 and 1.
+
+        Returns
+        -------
+        low, high : float
+            The low end of the lower bound, and the high end of the upper bound.
+        """
+        low, high = bayes_error_interval(self._fitted_graph(), confidence_level)
+        quantile = float(special.ndtri((1 + confidence_level) / 2))
+        reached, _ = wilson_interval(self.cv_error_, self._referee.n_trials, quantile)
+        return min(low, reached), high
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters; ``backend__name`` also works on the default backend.
+
+        Parameters
+        ----------
+        **params : dict
+            Estimator parameters.
+
+        Returns
+        -------
+        self : object
+            The estimator.
+        """
+        is_nested = any(name.startswith("backend__") for name in params)
+        if is_nested and params.get("backend", self.backend) is None:
+            params["backend"] = OWMBackend(n_matchings=N_MATCHINGS)
+        return super().set_params(**params)
+
+    def _options(self, seed: int) -> GraphOptions:
+        return GraphOptions(
+            max_samples=self.max_samples,
+            balanced=self.balanced,
+            n_jobs=self.n_jobs,
+            random_state=seed,
+            verbose=self.verbose,
+        )
+
+    def _cross_fit(self, table: Table, folds: list[Fold], seed: int) -> list[Candidate]:
+        size = _training_size(table, folds)
+        seed %= 2**32
+        is_default = self.estimators is None
+        candidates = cross_fit(
+            default_families(size, seed)
+            if is_default
+            else user_families(self.estimators, size.n_samples, seed),
+            table,
+            folds,
+            is_default=is_default,
+            n_jobs=self.n_jobs,
+            verbose=self.verbose,
+        )
+        if is_default:
+            with learner_settings(is_default):
+                candidates.append(blend_of(candidates, table.labels, folds))
+        return candidates
+
+    def _probabilities(self, X: Any) -> FloatArray:
+        check_is_fitted(self, "statistic_")
+        checked = check_features(X)
+        self._check_columns(X, checked, reset=False)
+        features = _learner_input(X, checked, self._is_default)
+        targets = learner_targets(self.classes_)
+        with learner_settings(self._is_default):
+            probabilities = class_probabilities(self.best_estimator_, features, targets)
+        return self._referee.adjust(probabilities)
+
+    def _check_columns(self, X: Any, checked: Any, *, reset: bool) -> None:
+        named = X if hasattr(X, "columns") else checked
+        validate_data(self, named, reset=reset, skip_check_array=True)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+def _learner_input(X: Any, checked: Any, is_default: bool) -> Any:
+    """A user's pipeline may pick columns by name, so it gets a frame as a frame."""
+    return X if hasattr(X, "columns") and not is_default else checked
+
+
+def _training_size(table: Table, folds: list[Fold]) -> TrainingSize:
+    n_classes = len(table.targets)
+    counts = [np.bincount(table.labels[f.train], minlength=n_classes) for f in folds]
+    return TrainingSize(
+        n_samples=min(len(fold.train) for fold in folds),
+        n_features=table.X.shape[1],
+        n_classes=n_classes,
+        smallest_class=int(np.min(counts)),
+        is_sparse=sparse.issparse(table.X),
+    )

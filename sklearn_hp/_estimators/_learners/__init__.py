@@ -1,0 +1,1 @@
+"""The candidate learners of ``BayesErrorBoundCV`` and the steps they are made of."""

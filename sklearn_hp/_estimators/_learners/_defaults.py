@@ -1,0 +1,172 @@
+"""The default candidates, chosen to suit the size and shape of the data.
+
+Variety matters more than tuning: the blend needs only one member that suits the
+problem. One family sees every feature, the other only those that pass a screen.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sklearn.calibration import CalibratedClassifierCV
+from sklearn.decomposition import TruncatedSVD
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.dummy import DummyClassifier
+from sklearn.ensemble import ExtraTreesClassifier, HistGradientBoostingClassifier
+from sklearn.kernel_approximation import Nystroem
+from sklearn.linear_model import LogisticRegression
+from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import (
+    FunctionTransformer,
+    MaxAbsScaler,
+    QuantileTransformer,
+    SplineTransformer,
+    StandardScaler,
+)
+from sklearn.svm import SVC
+
+from ._family import Family, seeded
+from ._kernel_metrics import GradientProjection, RelevanceScaler
+from ._screen import FeatureScreen
+from ._steps import ClassMixtures, TailCompressor, TreeRules, Whitener, as_dense
+
+# Training rows below which only the simplest models can be told apart, and above
+# which an exact kernel machine is too slow but a network has enough to learn from.
+_FEW_ROWS = 50
+_MANY_ROWS = 3000
+# Above this many features, dense models see a projection in place of X.
+_WIDE = 200
+# Boosting grows a tree per class in every round.
+_MANY_CLASSES = 10
+
+
+@dataclass(frozen=True)
+class TrainingSize:
+    """The least that any training fold holds."""
+
+    n_samples: int
+    n_features: int
+    n_classes: int
+    smallest_class: int
+    is_sparse: bool
+
+    @property
+    def is_large(self) -> bool:
+        return self.n_samples > _MANY_ROWS
+
+
+def default_families(size: TrainingSize, seed: int) -> list[Family]:
+    """Return the default candidates, seeded."""
+    families = [
+        Family({"class prior": DummyClassifier()}),
+        Family(_on_all_features(size), _dense_view(size)),
+    ]
+    if size.n_features > _WIDE:
+        families.append(Family(_on_wide_features(size), _wide_scaler(size)))
+    if size.n_samples >= _FEW_ROWS:
+        view = make_pipeline(FeatureScreen(), StandardScaler())
+        families.append(Family(_on_screened_features(size), view))
+    return [
+        Family(
+            {name: seeded(learner, seed) for name, learner in family.learners.items()},
+            None if family.view is None else seeded(family.view, seed),
+        )
+        for family in families
+    ]
+
+
+def _dense_view(size: TrainingSize) -> Any:
+    if size.n_features <= _WIDE:
+        densify = FunctionTransformer(as_dense, accept_sparse=True)
+        return make_pipeline(densify, StandardScaler())
+    projection = TruncatedSVD(min(50, size.n_samples))
+    return make_pipeline(_wide_scaler(size), projection, StandardScaler())
+
+
+def _wide_scaler(size: TrainingSize) -> Any:
+    # Centring would fill a sparse matrix, and unit variance inflate its rare columns.
+    return MaxAbsScaler() if size.is_sparse else StandardScaler()
+
+
+def _on_all_features(size: TrainingSize) -> dict[str, Any]:
+    learners = {
+        "logistic": _compressed(LogisticRegression(C=0.1)),
+        "kernel": _kernel_logistic(size, gamma=None),
+    }
+    if size.n_samples < _FEW_ROWS:
+        learners["logistic"] = LogisticRegression(C=1)
+        return learners
+
+    learners["whitened logistic"] = make_pipeline(Whitener(), LogisticRegression(C=1))
+    learners["projected kernel"] = make_pipeline(
+        Whitener(),
+        GradientProjection(max_samples=2000 if size.is_large else 1000),
+        _kernel_logistic(size),
+    )
+    if size.n_features <= _WIDE:
+        learners["extra trees"] = _extra_trees(size)
+    if size.smallest_class >= 5:
+        learners["shrunk LDA"] = LinearDiscriminantAnalysis("lsqr", shrinkage="auto")
+        learners["naive Bayes"] = ClassMixtures(covariance_type="diag")
+        learners["shrunk QDA"] = make_pipeline(Whitener(), ClassMixtures(reg_covar=0.1))
+    if size.smallest_class >= 20:
+        learners["mixtures"] = ClassMixtures(3, covariance_type="tied", reg_covar=0.1)
+    if size.is_large:
+        network = MLPClassifier((64, 64), alpha=0.01, learning_rate_init=0.003)
+        learners["network"] = _compressed(network.set_params(max_iter=30))
+    elif size.smallest_class >= 5:
+        svm = CalibratedClassifierCV(SVC(C=3), cv=3, ensemble=False)
+        learners["kernel"] = _compressed(svm)
+    return learners
+
+
+def _on_wide_features(size: TrainingSize) -> dict[str, Any]:
+    """Models that take any number of features, and keep sparse ones sparse."""
+    logistic = LogisticRegression(C=3 if size.is_sparse else 0.1)
+    return {"wide logistic": logistic, "extra trees": _extra_trees(size)}
+
+
+def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
+    ranks = make_pipeline(QuantileTransformer(n_quantiles=_FEW_ROWS), StandardScaler())
+    relevance = RelevanceScaler(max_samples=1000 if size.is_large else 500)
+    kernel = make_pipeline(relevance, _kernel_logistic(size))
+    learners = {
+        "screened logistic": _compressed(LogisticRegression(C=1)),
+        "screened splines": make_pipeline(
+            ranks, SplineTransformer(), LogisticRegression(C=3)
+        ),
+        "screened kernel": _compressed(kernel),
+        "screened rank kernel": make_pipeline(ranks, kernel),
+        "screened tree": make_pipeline(TreeRules(), LogisticRegression(C=3)),
+    }
+    if size.smallest_class >= 5:
+        learners["screened naive Bayes"] = ClassMixtures(covariance_type="diag")
+        learners["screened QDA"] = _compressed(ClassMixtures())
+    if size.n_classes <= _MANY_CLASSES:
+        learners["screened boosting"] = HistGradientBoostingClassifier(
+            learning_rate=0.15 if size.is_large else 0.25,
+            max_iter=100 if size.is_large else 25,
+            max_leaf_nodes=16 if size.is_large else 8,
+            min_samples_leaf=8,
+            l2_regularization=3,
+            early_stopping=False,
+        )
+    return learners
+
+
+def _compressed(learner: Any) -> Any:
+    return make_pipeline(TailCompressor(), StandardScaler(), learner)
+
+
+def _kernel_logistic(size: TrainingSize, gamma: float | None = 1.0) -> Any:
+    n_landmarks = 400 if size.is_large else min(200, size.n_samples)
+    return make_pipeline(
+        Nystroem(gamma=gamma, n_components=n_landmarks), LogisticRegression(C=10)
+    )
+
+
+def _extra_trees(size: TrainingSize) -> Any:
+    if size.is_large:
+        # The cap on leaves bounds the memory, which is leaves x classes per tree.
+        return ExtraTreesClassifier(50, max_leaf_nodes=4096)
+    return ExtraTreesClassifier(30)
