@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._statistics import (
     Estimate,
@@ -43,6 +43,11 @@ class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.statistic_ = estimate.statistic
         self.divergence_ = estimate.clipped_divergence
         return estimate
+
+    def _check_columns(self, X: Any, checked: Any, *, reset: bool) -> None:
+        """Record the names and the number of the columns, or compare with them."""
+        named = X if hasattr(X, "columns") else checked
+        validate_data(self, named, reset=reset, skip_check_array=True)
 
     def _fitted_graph(self) -> LabelledGraph:
         check_is_fitted(self, "statistic_")

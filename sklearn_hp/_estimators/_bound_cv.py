@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse, special
 from sklearn.base import clone
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from .._graphs._features import check_features
 from .._statistics import (
@@ -348,10 +348,6 @@ class BayesErrorBoundCV(GraphEstimator):
         with learner_settings(self._is_default):
             probabilities = class_probabilities(self.best_estimator_, features, targets)
         return self._referee.adjust(probabilities)
-
-    def _check_columns(self, X: Any, checked: Any, *, reset: bool) -> None:
-        named = X if hasattr(X, "columns") else checked
-        validate_data(self, named, reset=reset, skip_check_array=True)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,7 +1,9 @@
 """Telling copied rows from the ties that discrete data has by chance.
 
 Where rows coincide by chance, many more nearly coincide. So a repeated row counts as
-copied when even the most similar other row differs from it in most columns.
+copied when even the most similar other row differs from it in most columns. Chance
+also spreads the numbers of repeats, so rows count as copied when far too many of them
+occur equally often, as after doubling a table of bits.
 """
 
 import warnings
@@ -24,6 +26,10 @@ _MIN_DISTINCT = 10
 _MANY_COLUMNS = 6
 # The verdict is that of the majority among this many repeated rows.
 _N_EXAMINED = 15
+# Evenly repeated rows are copies if there are many, each a few times. A few rows that
+# recur very often are the levels of a designed experiment.
+_MIN_EVEN_ROWS = 30
+_MAX_EVEN_REPEATS = 10
 
 
 def count_copies(sample: Sample, order: RowOrder) -> int:
@@ -43,10 +49,9 @@ def count_copies(sample: Sample, order: RowOrder) -> int:
         rank_of_code = np.empty(int(codes.max()) + 1, np.intp)
         rank_of_code[codes] = ranks
         sizes = np.bincount(rank_of_code)
-    is_suspect = sizes > 1
     disagrees = sample.labels[order.rows] != sample.labels[row_of_rank][ranks]
-    is_suspect[ranks[disagrees]] = False
-    suspects = np.flatnonzero(is_suspect)
+    sizes[ranks[disagrees]] = 0
+    suspects = np.flatnonzero(sizes > 1)
     if len(suspects) < _MIN_REPEATED:
         return 0
 
@@ -55,7 +60,9 @@ def count_copies(sample: Sample, order: RowOrder) -> int:
     if len(suspects) * surplus[len(surplus) // 2] < _MIN_SHARE * n_rows:
         return 0
     examined = suspects[:: -(-len(suspects) // _N_EXAMINED)]
-    return int(surplus.sum()) if _are_isolated(sample.X, row_of_rank, examined) else 0
+    if _repeat_evenly(sizes) or _are_isolated(sample.X, row_of_rank, examined):
+        return int(surplus.sum())
+    return 0
 
 
 def warn_of_copies(sample: Sample, order: RowOrder) -> None:
@@ -70,6 +77,22 @@ def warn_of_copies(sample: Sample, order: RowOrder) -> None:
             DuplicateRowsWarning,
             stacklevel=4,
         )
+
+
+def _repeat_evenly(sizes: IntArray) -> bool:
+    """Whether one number of repeats is too frequent for independent rows.
+
+    Let f(m) distinct rows occur m times. Whatever their probabilities, independent rows
+    make ``m! f(m)`` log-convex in expectation. The root of a count has a standard
+    deviation near 1/2, so the margins here are three to four of those.
+    """
+    frequencies = np.bincount(sizes, minlength=_MAX_EVEN_REPEATS + 2)
+    m = 2 + int(frequencies[2 : _MAX_EVEN_REPEATS + 1].argmax())
+    if frequencies[m] < _MIN_EVEN_ROWS:
+        return False
+    fewer, commonest, more = np.sqrt(frequencies[m - 1 : m + 2])
+    excess = (commonest - 2) ** 2 / ((fewer + 1.5) * (more + 1.5))
+    return bool(m * excess**2 > m + 1)
 
 
 def _are_isolated(X: Any, row_of_rank: IntArray, examined: IntArray) -> bool:

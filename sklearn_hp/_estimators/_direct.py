@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from .._graphs._features import check_features
 from .._graphs._metrics import MetricLike
@@ -117,11 +117,6 @@ class DirectEstimator(GraphEstimator):
             random_state=self.random_state,
             verbose=self.verbose,
         )
-
-    def _check_columns(self, X: Any, checked: Any, *, reset: bool) -> None:
-        """Record the names and the number of the columns, or compare with them."""
-        named = X if hasattr(X, "columns") else checked
-        validate_data(self, named, reset=reset, skip_check_array=True)
 
     def _edge_lengths(self, edges: NDArray[np.intp]) -> FloatArray:
         return self._rule.measurement.metric.paired(self._rule.sample.X, edges)

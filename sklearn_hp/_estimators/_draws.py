@@ -104,7 +104,7 @@ def block_limit(max_samples: object, n_rows: int) -> int:
 
 def deal_blocks(
     n_rows: int, limit: int, groups: IntArray | None
-) -> list[slice] | list[IntArray]:
+) -> list[slice | IntArray]:
     """Split positions into the fewest blocks within the limit, of about equal size."""
     n_blocks = -(-n_rows // limit)
     if groups is not None and n_blocks > 1:

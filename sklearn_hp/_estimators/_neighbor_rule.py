@@ -1,5 +1,6 @@
 """The nearest-neighbour rule behind `predict`, prepared only when it is first used."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -34,7 +35,7 @@ class NeighborRule:
         metric = self.measurement.metric
         if metric.name == "precomputed":
             metric.check(X.min(keepdims=True).astype(np.float64))
-            return labels[X[:, rows].argmin(axis=1)]
+            return np.asarray(labels[X[:, rows].argmin(axis=1)])
 
         is_sparse = sparse.issparse(self.sample.X)
         nearest = []
@@ -47,7 +48,7 @@ class NeighborRule:
             width = len(rows) if is_sparse else max(len(rows), X.shape[1])
             for block in _blocks(X, width, is_sparse):
                 nearest.append(_nearest(metric, block, training))
-        return labels[np.concatenate(nearest)]
+        return np.asarray(labels[np.concatenate(nearest)])
 
     @cached_property
     def _voters(self) -> tuple[IntArray, IntArray]:
@@ -75,7 +76,7 @@ class NeighborRule:
         return centre, NearestNeighbors(n_neighbors=1).fit(training - centre)
 
 
-def _blocks(X: Any, width: int, as_sparse: bool) -> Any:
+def _blocks(X: Any, width: int, as_sparse: bool) -> Iterator[Any]:
     """Runs of rows in double precision, stored as the training rows are."""
     step = max(_CHUNK // width, 1)
     for start in range(0, X.shape[0], step):

@@ -176,7 +176,7 @@ class Points:
             return np.arange(0)
         if positions.dtype.kind in "iu" and positions.min() >= 0:
             return positions
-        return np.arange(len(self))[positions]
+        return np.asarray(np.arange(len(self))[positions])
 
     def _take(self, selection: ArrayLike | slice | None, positions: IntArray) -> Any:
         if selection is None:

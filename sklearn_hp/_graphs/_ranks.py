@@ -66,7 +66,7 @@ def _refine(
     if not (differs & ~starts_run[1:]).any():
         return np.arange(len(keys)), differs
 
-    runs = np.cumsum(starts_run)
+    runs = starts_run.astype(np.int64).cumsum()
     if keys.shape[1] == 1:
         # Two sorts of numbers take a fraction of the time of one sort of strings.
         values, codes = np.unique(keys[:, 0], return_inverse=True)

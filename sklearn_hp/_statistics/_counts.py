@@ -1,6 +1,9 @@
 """Counting the edges whose ends differ in label: overall, by class and by row."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ._bounds import Estimate
@@ -31,8 +34,8 @@ def vertex_weights(graph: LabelledGraph) -> FloatArray:
 
 def class_shares(graph: LabelledGraph) -> FloatArray:
     """The share of each class among the drawn rows."""
+    counts = np.zeros(graph.n_classes)
     if graph.times_drawn is None:
-        counts = np.zeros(graph.n_classes)
         # In pieces, since bincount widens what it is given to eight bytes a row.
         for start in range(0, len(graph.labels), 2**18):
             labels = graph.labels[start : start + 2**18]
@@ -41,7 +44,7 @@ def class_shares(graph: LabelledGraph) -> FloatArray:
         # Summed in sorted order, so that not even the rounding depends on row order.
         weights = vertex_weights(graph)
         order = np.argsort(weights)
-        counts = np.bincount(graph.labels[order], weights[order], graph.n_classes)
+        counts += np.bincount(graph.labels[order], weights[order], graph.n_classes)
     return np.asarray(counts / counts.sum())
 
 
@@ -66,5 +69,7 @@ def sample_difficulty(graph: LabelledGraph) -> FloatArray:
     return _share(crossing[twins], degrees[twins])
 
 
-def _share(part: FloatArray, whole: FloatArray) -> FloatArray:
-    return np.divide(part, whole, out=np.full(part.shape, np.nan), where=whole > 0)
+def _share(part: NDArray[Any], whole: NDArray[Any]) -> FloatArray:
+    shares = np.full(part.shape, np.nan)
+    np.divide(part, whole, out=shares, where=whole > 0)
+    return shares

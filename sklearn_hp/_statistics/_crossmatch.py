@@ -36,10 +36,12 @@ class _Table:
         return np.asarray((sums - sums[0])[np.searchsorted(self.counts, a, "right")])
 
     def ppf(self, q: Any) -> IntArray:
-        return self.counts[np.searchsorted(np.exp(self.logcdf(self.counts)), q)]
+        cdf = np.exp(self.logcdf(self.counts))
+        return np.asarray(self.counts[np.searchsorted(cdf, q)])
 
     def isf(self, q: Any) -> IntArray:
-        return self.counts[np.searchsorted(-np.exp(self.logsf(self.counts)), -q)]
+        sf = np.exp(self.logsf(self.counts))
+        return np.asarray(self.counts[np.searchsorted(-sf, -q)])
 
 
 def _tabulate(m: int, n: int) -> _Table:

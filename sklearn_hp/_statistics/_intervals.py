@@ -65,7 +65,7 @@ def bayes_error_interval(
     spread = _measure_spread(graph)
     quantile = _quantile(spread, confidence_level)
     low, high = _rate_interval(spread, spread.effects, quantile)
-    baseline_low, baseline_high = _baseline_interval(graph, spread, quantile)
+    baseline_low, baseline_high = _baseline_interval(graph, spread, confidence_level)
     n_classes = int(np.count_nonzero(spread.estimate.class_prior))
     return (
         min(lower_bound_from_rate(low, n_classes), baseline_low),
@@ -111,7 +111,7 @@ def _rate_interval(
 
 
 def _baseline_interval(
-    graph: LabelledGraph, spread: _Spread, quantile: float
+    graph: LabelledGraph, spread: _Spread, confidence_level: float
 ) -> tuple[float, float]:
     baseline = spread.estimate.baseline_error
     if graph.balanced:
@@ -122,7 +122,13 @@ def _baseline_interval(
     n = float(graph.n_rows)
     if variance > 0:
         n = min(baseline * (1 - baseline) / variance, n)
-    return wilson_interval(baseline, n, quantile)
+    # The class that looks largest may just be the luckiest of several. And the high end
+    # can also fail through the rate, so the baseline gets a tenth of the allowance.
+    stricter = 1 - (1 - confidence_level) / (10 * graph.n_classes)
+    return (
+        wilson_interval(baseline, n, _quantile(spread, confidence_level))[0],
+        wilson_interval(baseline, n, _quantile(spread, stricter))[1],
+    )
 
 
 def _measure_spread(graph: LabelledGraph) -> _Spread:

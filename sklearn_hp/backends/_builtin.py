@@ -114,7 +114,11 @@ class KNNBackend(GraphBackend):
         return nearest_neighbor_edges(points, n_neighbors)
 
 
-_BY_NAME = {"owm": OWMBackend, "fr": FRBackend, "knn": KNNBackend}
+_BY_NAME: dict[str, type[GraphBackend]] = {
+    "owm": OWMBackend,
+    "fr": FRBackend,
+    "knn": KNNBackend,
+}
 
 
 def resolve_backend(backend: object) -> GraphBackend:
