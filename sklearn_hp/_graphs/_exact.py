@@ -1,0 +1,150 @@
+"""The exact matching, spanning tree and neighbour graph of a point set."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._statistics import IntArray
+from ._core import core
+from ._points import Points
+from ._problem import describe
+
+# Metrics that obey the triangle inequality and put identical rows at distance 0.
+_TRUE_METRICS = ("euclidean", "manhattan", "chebyshev", "hamming", "seuclidean")
+
+# A matched edge of fewer steps of the solver's integer grid is solved again.
+_MIN_GRID_STEPS = 2.0**30
+
+_NO_EDGES = np.empty((0, 2), np.intp)
+
+
+def minimum_matchings(points: Points, n_matchings: int) -> IntArray:
+    """Successive minimum-weight perfect matchings that share no edge."""
+    n = len(points)
+    if n_matchings * (n // 2) > _count_allowed_pairs(points):
+        raise _no_graph(points, "n_matchings", n_matchings)
+    return _successive(points, _minimum_matching, "n_matchings", n_matchings)
+
+
+def minimum_spanning_trees(points: Points, n_trees: int) -> IntArray:
+    """Successive minimum spanning trees that share no edge."""
+    if n_trees * (len(points) - 1) > _count_allowed_pairs(points):
+        raise _no_graph(points, "n_trees", n_trees)
+    return _successive(points, _minimum_spanning_tree, "n_trees", n_trees)
+
+
+def nearest_neighbor_edges(points: Points, n_neighbors: int) -> IntArray:
+    """The edges from each row to its nearest neighbours, each edge once."""
+    if n_neighbors > len(points) - _group_sizes(points).max():
+        raise _no_graph(points, "n_neighbors", n_neighbors)
+    solver = core.Solver(describe(points, _keys(points), _NO_EDGES))
+    return np.asarray(solver.nearest_neighbors(n_neighbors), np.intp)
+
+
+def _successive(
+    points: Points,
+    build: Callable[[Points, IntArray, IntArray], IntArray],
+    parameter: str,
+    n_graphs: int,
+) -> IntArray:
+    keys = _keys(points)
+    edges = _NO_EDGES
+    for n_built in range(n_graphs):
+        try:
+            edges = np.concatenate([edges, build(points, keys, edges)])
+        except core.NoSuchGraph:
+            raise _no_graph(points, parameter, n_graphs, n_built) from None
+    return edges
+
+
+def _minimum_matching(points: Points, keys: IntArray, used: IntArray) -> IntArray:
+    settled, rows = [_NO_EDGES], None
+    if _can_set_copies_aside(points, keys, used):
+        # By the triangle inequality, some optimum pairs up identical rows.
+        links, place = _link_copies(keys)
+        settled.append(links[place % 2 == 0])
+        rows = np.setdiff1d(np.arange(len(points)), settled[-1], assume_unique=True)
+
+    start_paired = False
+    while rows is None or len(rows) > 1:
+        solver = core.Solver(describe(points, keys, used, rows))
+        mate, lengths, unit = solver.matching(start_paired)[:3]
+        if rows is None:
+            rows = np.arange(len(points))
+        ends = np.flatnonzero((np.arange(len(mate)) < mate) & (mate < len(rows)))
+        pairs = np.column_stack([rows[ends], rows[mate[ends]]])
+
+        # Very long edges make the grid too coarse for very short ones. Any part of an
+        # optimum is optimal for its own rows, so those are matched again on their own.
+        coarse = lengths[ends] < _MIN_GRID_STEPS * unit
+        single = rows[mate[len(rows) :]]
+        if 2 * coarse.sum() + len(single) < 3 or not lengths[ends[coarse]].any():
+            return np.concatenate([*settled, pairs])
+        settled.append(pairs[~coarse])
+        rows, start_paired = np.concatenate([pairs[coarse].ravel(), single]), True
+    return np.concatenate(settled)
+
+
+def _minimum_spanning_tree(points: Points, keys: IntArray, used: IntArray) -> IntArray:
+    if not _can_set_copies_aside(points, keys, used):
+        tree = core.Solver(describe(points, keys, used)).spanning_tree()
+        return np.asarray(tree, np.intp)
+    rows = np.flatnonzero(keys == np.arange(len(keys)))
+    tree = core.Solver(describe(points, keys, used, rows)).spanning_tree()
+    return np.concatenate([_link_copies(keys)[0], rows[tree]])
+
+
+def _keys(points: Points) -> IntArray:
+    """For each row, the first position that holds an identical row."""
+    positions, ranks = np.arange(len(points)), points._ranks
+    if ranks is None:
+        return positions
+    first = np.full(int(ranks.max()) + 1, len(points))
+    np.minimum.at(first, ranks, positions)
+    return first[ranks]
+
+
+def _can_set_copies_aside(points: Points, keys: IntArray, used: IntArray) -> bool:
+    is_free = points.groups is None and len(used) == 0
+    if not (is_free and points.metric in _TRUE_METRICS):
+        return False
+    return bool((keys != np.arange(len(keys))).any())
+
+
+def _link_copies(keys: IntArray) -> tuple[IntArray, IntArray]:
+    """A path through each set of identical rows, and each edge's place along it."""
+    order = np.argsort(keys, kind="stable")
+    is_first = keys[order] == order
+    starts = np.maximum.accumulate(np.where(is_first, np.arange(len(keys)), 0))
+    heads = np.flatnonzero(~is_first)
+    return np.column_stack([order[heads - 1], order[heads]]), heads - 1 - starts[heads]
+
+
+def _group_sizes(points: Points) -> IntArray:
+    if points.groups is None:
+        return np.ones(1, np.intp)
+    return np.unique(points.groups, return_counts=True)[1]
+
+
+def _count_allowed_pairs(points: Points) -> int:
+    sizes = _group_sizes(points)
+    return (len(points) * (len(points) - 1) - int(sizes @ (sizes - 1))) // 2
+
+
+def _no_graph(
+    points: Points, parameter: str, value: int, n_built: int | None = None
+) -> ValueError:
+    rows = f"{len(points)} rows"
+    if points.groups is not None:
+        sizes = _group_sizes(points)
+        rows += f" in {len(sizes)} groups, the largest of {sizes.max()} rows,"
+        if value == 1 or n_built == 0:
+            return ValueError(
+                f"The {rows} admit no graph, as no edge may join two rows of one "
+                "group. Pass more groups, or groups of more equal size."
+            )
+    found = f"; the edges ran out after {n_built}" if n_built else ""
+    return ValueError(
+        f"{parameter}={value} is more than the {rows} allow{found}. Lower it, or pass "
+        "more rows."
+    )

@@ -1,0 +1,222 @@
+# distutils: language = c++
+# cython: language_level = 3, auto_pickle = False
+"""Passes arrays to the C++ code and back. Its only caller is sklearn_hp._graphs."""
+
+from cpython.bytearray cimport PyByteArray_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
+from libcpp cimport bool as cbool
+from libcpp.vector cimport vector
+
+import numpy as np
+
+# Raise this with any change to what this module takes or returns, here and in
+# _graphs/_core.py.
+INTERFACE = 1
+
+
+cdef extern from "problem.hpp" namespace "hp" nogil:
+    cdef enum class Method:
+        kd_tree, dense_tiles, sparse_tiles, host_tiles
+
+    cdef enum class Metric:
+        euclidean, squared_euclidean, manhattan
+
+    cdef enum class Instructions:
+        plain, avx2, avx512
+
+    cdef cppclass Edge:
+        pass
+
+    cdef cppclass OddSet:
+        int32_t begin, end
+        int64_t dual
+
+    cdef cppclass UsedEdges "hp::Span<const hp::Edge>":
+        const Edge* data
+        size_t size
+
+    cdef cppclass Constraints:
+        const int64_t* keys
+        const int64_t* groups
+        UsedEdges used
+
+    cdef cppclass Host:
+        void* context
+        cbool (*keep_going)(void*) noexcept
+        cbool (*report)(void*, const char*) noexcept
+        cbool (*distances)(
+            void*, const int32_t*, size_t, const int32_t*, size_t, double*
+        ) noexcept
+
+    cdef cppclass Problem:
+        Method method
+        Metric metric
+        int32_t n_rows
+        size_t n_features
+        const double* values
+        const int32_t* features
+        const int64_t* first
+        Constraints constraints
+        Instructions instructions
+        int n_threads
+        Host host
+
+    cdef cppclass Certificate:
+        vector[int32_t] mate, order
+        vector[int64_t] vertex_dual
+        vector[OddSet] odd_sets
+
+    cdef cppclass Matching:
+        Certificate certificate
+        vector[double] lengths
+        double unit
+
+    # NoSuchGraph is a std::domain_error, which Cython turns into a ValueError.
+    Matching solve_matching(const Problem&, cbool) except +
+    vector[Edge] solve_spanning_tree(const Problem&) except +
+    vector[Edge] solve_nearest_neighbors(const Problem&, size_t) except +
+    Instructions best_instructions()
+
+
+METHODS = ("kd_tree", "dense_tiles", "sparse_tiles", "host_tiles")
+METRICS = ("euclidean", "sqeuclidean", "manhattan")
+INSTRUCTIONS = ("plain", "avx2", "avx512")[: <int> best_instructions() + 1]
+
+
+class NoSuchGraph(Exception):
+    """The allowed pairs contain no graph of the kind asked for."""
+
+
+cdef object copy_out(const void* data, size_t n_bytes, object dtype):
+    return np.frombuffer(PyByteArray_FromStringAndSize(<const char*> data, n_bytes), dtype)
+
+
+cdef const void* address(object array, object dtype) except? NULL:
+    if array is None:
+        return NULL
+    if array.dtype != dtype or not (array.flags.c_contiguous and array.flags.aligned):
+        raise TypeError(f"Expected a contiguous array of {np.dtype(dtype)}.")
+    return <const void*> <size_t> array.__array_interface__["data"][0]
+
+
+cdef class Solver:
+    """One problem, as _graphs/_problem.py describes it."""
+
+    cdef Problem problem
+    cdef object description  # owns the arrays that `problem` points into
+    cdef object error  # raised in a callback, and kept while the C++ unwinds
+
+    def __init__(self, description):
+        self.description = description
+        cdef Problem* p = &self.problem
+        p.method = <Method> <int> METHODS.index(description.method)
+        p.metric = <Metric> <int> METRICS.index(description.metric)
+        p.instructions = <Instructions> <int> INSTRUCTIONS.index(description.instructions)
+        p.n_rows = len(description.keys)
+        p.n_features = description.n_features
+        p.n_threads = description.n_threads
+        p.values = <const double*> address(description.values, np.float64)
+        p.features = <const int32_t*> address(description.features, np.int32)
+        p.first = <const int64_t*> address(description.first, np.int64)
+        p.constraints.keys = <const int64_t*> address(description.keys, np.int64)
+        p.constraints.groups = <const int64_t*> address(description.groups, np.int64)
+        p.constraints.used.data = <const Edge*> address(description.used, np.int32)
+        p.constraints.used.size = len(description.used)
+        p.host.context = <void*> self
+        p.host.keep_going = keep_going
+        p.host.report = stay_quiet if description.report is None else report
+        p.host.distances = distances
+
+    def matching(self, cbool start_paired):
+        """Return mate, lengths, unit, vertex duals, order and odd sets."""
+        cdef Matching result
+        try:
+            with nogil:
+                result = solve_matching(self.problem, start_paired)
+        except Exception as error:
+            raise self.cause_of(error) from None
+        cdef Certificate* proof = &result.certificate
+        cdef size_t n = proof.mate.size()
+        odd_set = [("begin", np.int32), ("end", np.int32), ("dual", np.int64)]
+        return (
+            copy_out(proof.mate.data(), n * sizeof(int32_t), np.int32),
+            copy_out(result.lengths.data(), n * sizeof(double), np.float64),
+            result.unit,
+            copy_out(proof.vertex_dual.data(), n * sizeof(int64_t), np.int64),
+            copy_out(proof.order.data(), n * sizeof(int32_t), np.int32),
+            copy_out(proof.odd_sets.data(), proof.odd_sets.size() * sizeof(OddSet), odd_set),
+        )
+
+    def spanning_tree(self):
+        cdef vector[Edge] edges
+        try:
+            with nogil:
+                edges = solve_spanning_tree(self.problem)
+        except Exception as error:
+            raise self.cause_of(error) from None
+        return edge_array(edges)
+
+    def nearest_neighbors(self, size_t n_neighbors):
+        cdef vector[Edge] edges
+        try:
+            with nogil:
+                edges = solve_nearest_neighbors(self.problem, n_neighbors)
+        except Exception as error:
+            raise self.cause_of(error) from None
+        return edge_array(edges)
+
+    cdef object cause_of(self, error):
+        if self.error is not None:
+            error, self.error = self.error, None
+        elif isinstance(error, ValueError):
+            error = NoSuchGraph()
+        return error
+
+
+cdef object edge_array(const vector[Edge]& edges):
+    return copy_out(edges.data(), edges.size() * sizeof(Edge), np.int32).reshape(-1, 2)
+
+
+cdef cbool keep_going(void* context) noexcept with gil:
+    try:
+        PyErr_CheckSignals()
+    except BaseException as error:
+        (<Solver> context).error = error
+        return False
+    return True
+
+
+cdef cbool stay_quiet(void* context, const char* message) noexcept nogil:
+    return True
+
+
+cdef cbool report(void* context, const char* message) noexcept with gil:
+    try:
+        (<Solver> context).description.report(message.decode())
+    except BaseException as error:
+        (<Solver> context).error = error
+        return False
+    return True
+
+
+cdef cbool distances(
+    void* context,
+    const int32_t* rows,
+    size_t n_rows,
+    const int32_t* columns,
+    size_t n_columns,
+    double* out,
+) noexcept with gil:
+    try:
+        block = (<Solver> context).description.distances(
+            copy_out(rows, n_rows * sizeof(int32_t), np.int32),
+            copy_out(columns, n_columns * sizeof(int32_t), np.int32),
+        )
+        block = np.ascontiguousarray(block, np.float64).reshape(n_rows, n_columns)
+        memcpy(out, address(block, np.float64), n_rows * n_columns * sizeof(double))
+    except BaseException as error:
+        (<Solver> context).error = error
+        return False
+    return True

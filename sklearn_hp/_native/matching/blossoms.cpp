@@ -1,0 +1,185 @@
+#include "blossoms.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace hp {
+
+Blossoms::Blossoms(const Graph& graph)
+    : graph_(graph),
+      members_(graph.size()),
+      top_(graph.size()),
+      next_vertex_(graph.size(), no_vertex),
+      rim_(graph.size()),
+      siblings_(graph.size() + graph.size() / 2) {
+  blossoms_.reserve(graph.size() / 2);
+  for (Vertex v = 0; v < graph.size(); ++v) {
+    members_[v] = {0, v, 0};
+    top_[v] = v;
+    rim_[v] = {v, v};
+  }
+}
+
+Vertex Blossoms::shrink(const Cycle& cycle, Weight now) {
+  Vertex largest = label(cycle.front().u);
+  Vertex n_vertices = 0;
+  for (const Edge& edge : cycle) {
+    const Node child = top_[label(edge.u)];
+    const Node next = top_[label(edge.v)];
+    siblings_[child] = {next, edge};
+    next_vertex_[last_of(child)] = first_of(next);
+    n_vertices += size_of(child);
+    if (size_of(child) > size(largest)) largest = label(edge.u);
+  }
+
+  const Node first_child = top_[label(cycle.front().u)];
+  const Node last_child = top_[label(cycle.back().u)];
+  for (const Edge& edge : cycle) {
+    if (label(edge.u) != largest) absorb(label(edge.u), largest, now);
+  }
+  top_[largest] = store({potential(largest, now), largest, first_of(first_child),
+                         last_of(last_child), n_vertices, first_child});
+  return largest;
+}
+
+Blossoms::Node Blossoms::store(const Blossom& blossom) {
+  if (unused_nodes_.empty()) {
+    unused_nodes_.push_back(graph_.size() + static_cast<Node>(blossoms_.size()));
+    blossoms_.emplace_back();
+  }
+  const Node node = unused_nodes_.back();
+  unused_nodes_.pop_back();
+  blossoms_[node - graph_.size()] = blossom;
+  return node;
+}
+
+void Blossoms::absorb(Vertex child_label, Vertex label, Weight now) {
+  const Weight difference = potential(child_label, now) - potential(label, now);
+  members_[child_label].offset = 0;
+  visit_vertices(top_[child_label], [&](Vertex v) {
+    members_[v].offset += difference;
+    members_[v].label = label;
+  });
+  // Splice the two circular rims into one.
+  std::swap(rim_[rim_[label].next].previous, rim_[rim_[child_label].next].previous);
+  std::swap(rim_[label].next, rim_[child_label].next);
+}
+
+void Blossoms::open(Vertex label, Cycle& cycle) {
+  const Node node = top_[label];
+  const Node first_child = blossom(node).first_child;
+  members_[label].offset = blossom(node).inner_potential;
+  unused_nodes_.push_back(node);
+
+  cycle.clear();
+  Node child = first_child;
+  do {
+    cycle.push_back(siblings_[child].edge);
+    top_[label_of(child)] = child;
+    if (label_of(child) != label) release(child, label);
+    child = siblings_[child].next;
+  } while (child != first_child);
+}
+
+void Blossoms::release(Node child, Vertex label) {
+  const Vertex child_label = label_of(child);
+  const Weight difference = members_[child_label].offset;
+  visit_vertices(child, [&](Vertex v) {
+    members_[v].offset -= difference;
+    members_[v].label = child_label;
+    if (rim_[v].next != no_vertex) remove_from_rim(v);
+  });
+  members_[child_label] = {members_[label].offset + difference, child_label, 0};
+  rim_[child_label] = {child_label, child_label};
+
+  // Edges between the child and its siblings now leave a top-level blossom.
+  visit_vertices(child, [&](Vertex v) {
+    for (Graph::Arc arc = graph_.begin(v); arc != graph_.end(v); ++arc) {
+      if (members_[graph_.head(arc)].label == child_label) continue;
+      add_to_rim(v);
+      add_to_rim(graph_.head(arc));
+    }
+  });
+}
+
+void Blossoms::add_to_rim(Vertex v) {
+  if (rim_[v].next != no_vertex) return;
+  const Vertex leader = label(v);
+  rim_[v] = {rim_[leader].previous, leader};
+  rim_[rim_[v].previous].next = v;
+  rim_[leader].previous = v;
+}
+
+void Blossoms::remove_from_rim(Vertex v) {
+  rim_[rim_[v].previous].next = rim_[v].next;
+  rim_[rim_[v].next].previous = rim_[v].previous;
+  rim_[v].next = no_vertex;
+}
+
+Certificate Blossoms::certificate(const std::vector<Edge>& match) const {
+  const Vertex n = graph_.size();
+  Certificate certificate{std::vector<Vertex>(n, no_vertex), std::vector<Weight>(n), {}, {}};
+  certificate.order.reserve(n);
+  std::vector<Vertex> position(n);
+  for (Vertex top = 0; top < n; ++top) {
+    if (label(top) != top) continue;
+    visit_vertices(top_[top], [&](Vertex v) {
+      position[v] = static_cast<Vertex>(certificate.order.size());
+      certificate.order.push_back(v);
+    });
+    const Vertex base = match[top].exists() ? match[top].u : top;
+    certificate.mate[base] = match[top].v;
+    if (is_vertex(top_[top])) {
+      certificate.vertex_dual[top] = potential(top, 0);
+    } else {
+      describe(top, base, position, certificate);
+    }
+  }
+  return certificate;
+}
+
+// Walks down one top-level blossom with a stack of its own, as nesting can be 100,000
+// deep. In each cycle the child that holds the base is left out and the others pair up.
+void Blossoms::describe(Vertex label, Vertex base, const std::vector<Vertex>& position,
+                        Certificate& certificate) const {
+  struct Pending {
+    Node node;
+    Vertex base;
+    Weight around;  // the duals of the blossoms that enclose the node
+  };
+  std::vector<Pending> stack{{top_[label], base, 0}};
+  while (!stack.empty()) {
+    const Pending parent = stack.back();
+    stack.pop_back();
+    if (is_vertex(parent.node)) {
+      certificate.vertex_dual[parent.node] = potential(parent.node, 0) - parent.around;
+      continue;
+    }
+    const Blossom& set = blossom(parent.node);
+    const Weight around = potential(set.label, 0) - set.inner_potential;
+    if (around != parent.around) {
+      certificate.odd_sets.push_back(
+          {position[set.first], position[set.last] + 1, around - parent.around});
+    }
+
+    Node based = set.first_child;
+    while (position[last_of(based)] < position[parent.base]) based = siblings_[based].next;
+    const std::size_t n_waiting = stack.size();
+    stack.push_back({based, parent.base, around});
+    for (Node child = siblings_[based].next; child != based;) {
+      const auto [partner, edge] = siblings_[child];
+      certificate.mate[edge.u] = edge.v;
+      certificate.mate[edge.v] = edge.u;
+      stack.push_back({child, edge.u, around});
+      stack.push_back({partner, edge.v, around});
+      child = siblings_[partner].next;
+    }
+    // Put the first child on top, so that the sets come out sorted by position.
+    const auto children = stack.begin() + n_waiting;
+    const auto is_first = [&](const Pending& p) { return p.node == set.first_child; };
+    std::rotate(children, std::find_if(children, stack.end(), is_first), stack.end());
+    std::reverse(children, stack.end());
+  }
+}
+
+}  // namespace hp

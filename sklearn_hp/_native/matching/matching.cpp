@@ -1,0 +1,210 @@
+#include "matching.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <tuple>
+
+#include "../search/spatial_order.hpp"
+#include "first_matching.hpp"
+#include "solver.hpp"
+
+namespace hp {
+namespace {
+
+// Below this size, a graph of all allowed pairs is cheap enough to settle whether a
+// perfect matching exists.
+constexpr Vertex max_complete_size = 2048;
+
+// Every perfect matching has one ghost edge, so any common weight gives the same
+// optimum. A large one keeps the ghost out of the way of the greedy start.
+constexpr Weight ghost_weight = WeightGrid::full_scale;
+constexpr std::size_t ghost_edges_per_round = 32;
+
+// Edges among which a perfect matching is to be found if there is any, and a bound on
+// its length.
+struct Start {
+  std::vector<MeasuredEdge> edges;
+  double total = 0;
+};
+
+std::vector<MeasuredEdge> consecutive_rows(const PairSearch& search) {
+  const std::vector<Vertex> vertex_of = inverse(search.rows());
+  std::vector<MeasuredEdge> pairs;
+  for (Vertex row = 0; row + 1 < search.size(); row += 2) {
+    pairs.push_back({vertex_of[row], vertex_of[row + 1], 0});
+  }
+  return pairs;
+}
+
+std::vector<MeasuredEdge> all_allowed_pairs(const PairSearch& search) {
+  if (search.size() > max_complete_size) throw NoSuchGraph();
+  std::vector<MeasuredEdge> pairs;
+  for (Vertex u = 0; u < search.size(); ++u) {
+    for (Vertex v = 0; v < u; ++v) {
+      if (search.rules().allowed(u, v)) pairs.push_back({u, v, 0});
+    }
+  }
+  return pairs;
+}
+
+Start find_start(const PairSearch& search, bool start_paired) {
+  auto pairs = start_paired ? consecutive_rows(search) : first_matching(search);
+  Start start{pairs ? std::move(*pairs) : all_allowed_pairs(search)};
+  search.runner().run_ranges(start.edges.size(), 4096, [&](auto first, auto last) {
+    search.measure({&start.edges[first], last - first});
+  });
+  for (const MeasuredEdge& edge : start.edges) start.total += edge.length;
+  return start;
+}
+
+class PriceAndRepair {
+ public:
+  PriceAndRepair(const PairSearch& search, const Start& start)
+      : search_(search),
+        runner_(search.runner()),
+        ghost_(search.size() % 2 == 1 ? search.size() : no_vertex),
+        grid_(start.total),
+        pricer_(search.pricer()),
+        graph_(search.size() + search.size() % 2) {
+    add_new(pricer_->candidates());
+    add_new(start.edges);
+    if (ghost_ != no_vertex) connect_ghost(start);
+  }
+
+  Matching run() {
+    std::optional<BlossomSolver> solver(std::in_place, graph_, runner_);
+    // While the graph still lacks many edges, the last and longest augmenting paths
+    // would only be undone, so the first rounds stop short of them.
+    std::size_t n_left = graph_.size() / tune("EARLY", 1e9);
+    for (std::size_t round = 1;; ++round) {
+      try {
+        solver->solve(n_left);
+      } catch (const ClockOverflow&) {
+        solver.emplace(graph_, runner_);
+        solver->solve(n_left);
+      }
+      runner_.report("solved");
+      Certificate certificate = solver->certificate();
+      const std::vector<PricedEdge> edges = price(Duals(certificate), round);
+      const std::size_t n_violated = std::count_if(
+          edges.begin(), edges.end(), [](const PricedEdge& e) { return e.slack < 0; });
+      runner_.report("matching round " + std::to_string(round) + ": " +
+                     std::to_string(graph_.n_edges()) + " edges, " +
+                     std::to_string(n_violated) + " violated pairs");
+      if (n_violated == 0 && n_left == 0) {
+        verify(certificate, graph_, runner_);
+        solver.reset();
+        return in_row_numbers(std::move(certificate));
+      }
+      n_left = n_violated < n_left * tune("EARLY2", 1) ? 0 : n_left;
+      repair(edges, *solver);
+    }
+  }
+
+ private:
+  void add_new(std::vector<MeasuredEdge> pairs) {
+    std::vector<WeightedEdge> edges;
+    edges.reserve(pairs.size());
+    for (const MeasuredEdge& pair : pairs) {
+      if (graph_.has_edge(pair.u, pair.v)) continue;
+      edges.push_back({pair.u, pair.v, grid_.weight(pair.length)});
+    }
+    pairs = std::vector<MeasuredEdge>();
+    graph_.add(edges, runner_);
+  }
+
+  // Joins the ghost to the vertex that the start leaves out. If the start is a whole
+  // graph and not a matching, that could be any vertex.
+  void connect_ghost(const Start& start) {
+    std::vector<bool> covered(search_.size(), false);
+    if (start.edges.size() == static_cast<std::size_t>(search_.size() / 2)) {
+      for (const MeasuredEdge& edge : start.edges) covered[edge.u] = covered[edge.v] = true;
+    }
+    std::vector<WeightedEdge> edges;
+    for (Vertex v = 0; v < search_.size(); ++v) {
+      if (!covered[v]) edges.push_back({ghost_, v, ghost_weight});
+    }
+    graph_.add(edges, runner_);
+  }
+
+  // Distinct new edges.
+  std::vector<PricedEdge> price(const Duals& duals, std::size_t round) const {
+    // Data that is still far from settled after a few rounds gets more edges in each,
+    // as far as memory allows.
+    const std::size_t wanted = std::size_t(tune("PER", 4)) << std::min<std::size_t>(round / 3, 6);
+    const std::size_t affordable = std::max<std::size_t>(8, (1 << 22) / graph_.size());
+    std::vector<PricedEdge> edges = pricer_->price(
+        {duals, grid_, graph_, search_.rules(), std::min(wanted, affordable)});
+    if (ghost_ != no_vertex) price_ghost(duals, edges);
+
+    for (PricedEdge& priced : edges) {
+      if (priced.edge.u > priced.edge.v) std::swap(priced.edge.u, priced.edge.v);
+    }
+    const auto ends = [](const PricedEdge& e) { return std::pair(e.edge.u, e.edge.v); };
+    std::sort(edges.begin(), edges.end(), [&](auto& a, auto& b) { return ends(a) < ends(b); });
+    edges.erase(std::unique(edges.begin(), edges.end(),
+                            [&](auto& a, auto& b) { return ends(a) == ends(b); }),
+                edges.end());
+    return edges;
+  }
+
+  // The ghost's edges of least slack, violated or not. It gets them a few at a time,
+  // because a vertex with an edge to every row would be slow to scan.
+  void price_ghost(const Duals& duals, std::vector<PricedEdge>& edges) const {
+    PricedLists worst(1, ghost_edges_per_round, std::numeric_limits<Weight>::max());
+    for (Vertex v = 0; v < search_.size(); ++v) {
+      const Weight slack = duals.slack(v, ghost_, ghost_weight);
+      if (slack >= worst.bound(0) || graph_.has_edge(v, ghost_)) continue;
+      worst.offer(0, {{v, ghost_, ghost_weight}, slack});
+    }
+    edges.insert(edges.end(), worst[0].begin(), worst[0].end());
+  }
+
+  void repair(const std::vector<PricedEdge>& priced_edges, BlossomSolver& solver) {
+    std::vector<WeightedEdge> edges;
+    for (const PricedEdge& priced : priced_edges) edges.push_back(priced.edge);
+    graph_.add(edges, runner_);
+    std::size_t step = 0;
+    for (const PricedEdge& priced : priced_edges) {
+      runner_.poll(step++);
+      solver.admit(priced.edge, priced.slack < 0);
+    }
+  }
+
+  Matching in_row_numbers(Certificate certificate) const {
+    const auto row_of = [&](Vertex v) { return v == ghost_ ? v : search_.rows()[v]; };
+    Matching matching{certificate, std::vector<double>(graph_.size(), 0), grid_.unit()};
+    std::vector<MeasuredEdge> below_grid;
+    for (Vertex v = 0; v < graph_.size(); ++v) {
+      const Vertex mate = certificate.mate[v];
+      matching.certificate.mate[row_of(v)] = row_of(mate);
+      matching.certificate.vertex_dual[row_of(v)] = certificate.vertex_dual[v];
+      matching.certificate.order[v] = row_of(certificate.order[v]);
+      if (v == ghost_ || mate == ghost_) continue;
+      const Weight weight = graph_.weight(graph_.find(v, mate));
+      matching.lengths[row_of(v)] = grid_.unit() * static_cast<double>(weight);
+      if (weight == 0 && v < mate) below_grid.push_back({v, mate, 0});
+    }
+    search_.measure({below_grid.data(), below_grid.size()});
+    for (const MeasuredEdge& edge : below_grid) {
+      if (edge.length <= WeightGrid::least_total) continue;
+      matching.lengths[row_of(edge.u)] = matching.lengths[row_of(edge.v)] = edge.length;
+    }
+    return matching;
+  }
+
+  const PairSearch& search_;
+  Runner& runner_;
+  Vertex ghost_;  // the extra vertex that takes one of an odd number of rows
+  WeightGrid grid_;
+  std::unique_ptr<Pricer> pricer_;
+  Graph graph_;
+};
+
+}  // namespace
+
+Matching minimum_matching(const PairSearch& search, bool start_paired) {
+  return PriceAndRepair(search, find_start(search, start_paired)).run();
+}
+
+}  // namespace hp

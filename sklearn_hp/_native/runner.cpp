@@ -1,0 +1,77 @@
+#include "runner.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <vector>
+
+namespace hp {
+namespace {
+
+// The runtime allocates a thread's exception state on first use and aborts if it
+// cannot, so claim it before memory can run out.
+void prepare_to_throw() {
+  [[maybe_unused]] volatile int in_flight = std::uncaught_exceptions();
+}
+
+}  // namespace
+
+Runner::Runner(const Host& host, int n_threads)
+    : host_(host), n_threads_(std::max(n_threads, 1)) {
+  prepare_to_throw();
+}
+
+void Runner::poll() {
+  if (failed_) throw Stopped();
+  if (std::this_thread::get_id() != host_thread_) return;
+  const auto now = std::chrono::steady_clock::now();
+  if (now - last_poll_ < std::chrono::milliseconds(50)) return;
+  last_poll_ = now;
+  if (!host_.keep_going(host_.context)) throw Stopped();
+}
+
+void Runner::report(const std::string& message) const {
+  if (!host_.report(host_.context, message.c_str())) throw Stopped();
+}
+
+void Runner::report_share(const char* stage, std::size_t n_done, std::size_t n_steps) const {
+  const std::size_t tenths = 10 * n_done / n_steps;
+  if (n_steps < 32 || tenths == 10 * (n_done - 1) / n_steps) return;
+  report(std::string(stage) + ": " + std::to_string(10 * tenths) + "%");
+}
+
+void Runner::run(std::size_t n_tasks, const std::function<void(std::size_t)>& task) {
+  std::atomic<std::size_t> next{0};
+  std::exception_ptr first_error;
+  const auto work = [&] {
+    prepare_to_throw();
+    try {
+      for (std::size_t index = next++; index < n_tasks; index = next++) {
+        poll();
+        task(index);
+      }
+    } catch (...) {
+      if (!failed_.exchange(true)) first_error = std::current_exception();
+    }
+  };
+
+  std::vector<std::thread> threads;
+  try {
+    while (threads.size() + 1 < std::min(n_threads_, n_tasks)) {
+      threads.emplace_back(work);
+    }
+  } catch (const std::exception&) {
+    // The system has no room for another thread. Those that started share the tasks.
+  }
+  work();
+  for (std::thread& thread : threads) thread.join();
+  if (first_error) std::rethrow_exception(first_error);
+}
+
+void Runner::run_ranges(std::size_t n_items, std::size_t range_size,
+                        const std::function<void(std::size_t, std::size_t)>& task) {
+  run((n_items + range_size - 1) / range_size, [&](std::size_t range) {
+    task(range * range_size, std::min(n_items, (range + 1) * range_size));
+  });
+}
+
+}  // namespace hp

@@ -1,0 +1,33 @@
+// Candidates and pricing for the matching in many dimensions.
+#pragma once
+
+#include "tile_search.hpp"
+
+namespace hp {
+
+// In many dimensions a few hubs are everyone's nearest neighbours, yet each can be
+// matched only once. So partners are ranked by their length less a guess at their dual.
+// One pass lists each vertex's best partners; later passes cover only the few vertices
+// whose potential has outgrown what their list can vouch for.
+class TilePricer final : public Pricer {
+ public:
+  explicit TilePricer(const TileSearch& search);
+
+  std::vector<MeasuredEdge> candidates() override;
+  std::vector<PricedEdge> price(const Pricing& pricing) override;
+
+ private:
+  struct TileDuals;
+
+  std::vector<PricedEdge> price_lists(const Pricing& pricing) const;
+  std::vector<PricedEdge> price_unlisted(const Pricing& pricing) const;
+  TileDuals summarize(const VertexTile& tile, const Pricing& pricing,
+                      const std::vector<double>& excess) const;
+
+  const TileSearch& search_;
+  NeighborLists lists_;
+  // A pair that is in neither end's list is at least as long as the sum of their radii.
+  std::vector<double> radius_;
+};
+
+}  // namespace hp

@@ -1,0 +1,70 @@
+// The vocabulary shared by all of the native code.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <stdexcept>
+
+namespace hp {
+
+// A point's number. 32 bits cover far more rows than fit in memory beside a graph,
+// and halve the size of every adjacency list.
+using Vertex = std::int32_t;
+
+// An edge weight, a dual value or a time on the solver's clock. Integers make "tight"
+// and "optimal" exact statements; weight_grid.hpp budgets the 63 bits.
+using Weight = std::int64_t;
+
+constexpr Vertex no_vertex = -1;
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+struct Edge {
+  Vertex u = no_vertex;
+  Vertex v = no_vertex;
+
+  bool exists() const { return u != no_vertex; }
+  Edge reversed() const { return {v, u}; }
+};
+
+struct MeasuredEdge {
+  Vertex u;
+  Vertex v;
+  double length;
+};
+
+struct WeightedEdge {
+  Vertex u;
+  Vertex v;
+  Weight weight;
+};
+
+// A view of consecutive elements that someone else owns.
+template <class T>
+struct Span {
+  T* data = nullptr;
+  std::size_t size = 0;
+
+  T* begin() const { return data; }
+  T* end() const { return data + size; }
+  T& operator[](std::size_t index) const { return data[index]; }
+};
+
+// A row-major matrix that someone else owns. No value exceeds 2^40 in magnitude, so
+// that sums of squares fit in float32.
+struct DenseRows {
+  const double* values;
+  Vertex n_rows;
+  std::size_t n_features;
+
+  const double* row(Vertex index) const { return values + index * n_features; }
+};
+
+// The allowed pairs contain no graph of the kind asked for.
+struct NoSuchGraph : std::domain_error {
+  NoSuchGraph() : std::domain_error("the allowed pairs admit no such graph") {}
+};
+
+}  // namespace hp
+#include <cstdlib>
+inline double tune(const char* name, double value) { const char* s = std::getenv(name); return s ? std::atof(s) : value; }
