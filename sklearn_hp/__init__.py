@@ -9,6 +9,8 @@ from ._estimators._bound import BayesErrorBound
 from ._estimators._bound_cv import BayesErrorBoundCV
 from ._estimators._divergence import HPDivergenceEstimator
 from ._estimators._hypothesis import GraphTestResult, k_sample_test, two_sample_test
+from ._report._assess import assess
+from ._report._report import DifficultyReport
 from ._selection._scorer import MetaLearningScorer
 from ._statistics import bounds_from_divergence, crossmatch_null
 
@@ -17,9 +19,11 @@ __version__ = "0.1.0"
 __all__ = [
     "BayesErrorBound",
     "BayesErrorBoundCV",
+    "DifficultyReport",
     "GraphTestResult",
     "HPDivergenceEstimator",
     "MetaLearningScorer",
+    "assess",
     "backends",
     "bounds_from_divergence",
     "crossmatch_null",

@@ -1,19 +1,71 @@
-"""The entry point of the command."""
+"""Run a subcommand, and turn whatever goes wrong into one line."""
 
-import argparse
+import io
+import os
+import sys
+import warnings
+from argparse import Namespace
 from collections.abc import Sequence
+
+from .._report._phrases import visible
+from ._arguments import build_parser
+from ._assess import run_assess
+from ._two_tables import run_test
+
+# The statuses with which a shell reports these two signals.
+_INTERRUPTED, _BROKEN_PIPE = 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command on `argv` and return its exit status."""
-    parser = argparse.ArgumentParser(
-        prog="sklearn-hp", description="How hard is this classification problem?"
-    )
-    commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser("demo", help="run on scikit-learn's bundled data sets")
-    parser.parse_args(argv)
-
-    from sklearn_hp._cli._demo import run_demo
-
-    run_demo()
+    """Run the command on `argv`, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal cannot show must not cost the whole report.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    args = build_parser().parse_args(argv)
+    try:
+        _run(args)
+    except KeyboardInterrupt:
+        _say("error", "Interrupted.")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more at exit, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        _say("error", _explain(error))
+        return 1
     return 0
+
+
+def _run(args: Namespace) -> None:
+    with warnings.catch_warnings(record=True) as caught:
+        if args.command == "assess":
+            run_assess(args)
+        elif args.command == "test":
+            run_test(args)
+        else:
+            from ._demo import run_demo
+
+            run_demo()
+    sys.stdout.flush()
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        _say("warning", message)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "Out of memory. Use --quick, --max-samples, or a sample of the rows."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename or 'Input or output'}: {error.strerror}."
+    if isinstance(error, ValueError | ImportError):
+        return str(error)
+    return (
+        f"Unexpected {type(error).__name__}: {error}. To see where, run the command as "
+        "'python -X dev -m sklearn_hp'."
+    )
+
+
+def _say(kind: str, message: str) -> None:
+    print(f"sklearn-hp: {kind}: {visible(' '.join(message.split()))}", file=sys.stderr)

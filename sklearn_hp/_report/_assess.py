@@ -1,0 +1,178 @@
+"""One call from a table to a report."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from typing import Any
+
+from scipy import sparse
+
+from .._estimators._ordering import Seed
+from ..backends import GraphBackend
+from ._analysis import analyse
+from ._options import EstimatorOptions, TableOptions
+from ._report import DifficultyReport
+from ._tables._dataset import prepare
+from ._tables._table import (
+    Column,
+    Table,
+    as_column,
+    as_table,
+    no_such_column,
+    position_name,
+)
+
+Columns = str | int | Iterable[str | int] | None
+
+
+def assess(
+    X: Any,
+    y: Any,
+    *,
+    groups: Any = None,
+    drop: Columns = None,
+    keep: Columns = None,
+    categorical: Columns = None,
+    missing_labels: Sequence[str] | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    scale: bool = True,
+    backend: str | GraphBackend = "owm",
+    quick: bool = False,
+    max_samples: float | None = None,
+    n_jobs: int | None = None,
+    random_state: Seed = 0,
+    verbose: int = 0,
+) -> DifficultyReport:
+    """Report how hard it is to predict a target from a table as it comes.
+
+    Gaps are imputed, categories one-hot encoded and numbers standardized, all without
+    looking at the labels. Identifiers and constant columns are left out. The report
+    lists what was done with each column, and what could make its figures mislead.
+
+    Parameters
+    ----------
+    X : {frame, array-like, sparse matrix} of shape (n_samples, n_features)
+        A pandas or polars frame, an array, a list of rows, a dict of columns or a
+        sparse matrix. Cells may be numbers, text, dates or missing.
+    y : array-like of shape (n_samples,) or str
+        The class of each row, in the order of the rows, or the name of the column of
+        X that holds it. Rows without a label are left out.
+    groups : array-like of shape (n_samples,) or str, default=None
+        Marks rows that are not independent, such as the visits of one patient; or the
+        name of the column of X that does.
+    drop : list of str or int, default=None
+        Columns to leave out, by name or by position from 0. The columns of an array
+        are named "x0", "x1" and so on.
+    keep : list of str or int, default=None
+        Columns to use even if they look like identifiers or are constant.
+    categorical : list of str or int, default=None
+        Columns to read as categories, whatever they hold.
+    missing_labels : list of str, default=None
+        The labels, besides nulls and empty text, that mean "no label". By default "?"
+        does, and so do words such as "NA" unless they look like a class. Either way
+        the report says so.
+    decimal : {".", ","}, default=None
+        The decimal mark of text such as "1,234". By default other cells settle it.
+    date_order : {"dmy", "mdy"}, default=None
+        The order of text such as "01/02/2024". By default other cells settle it.
+    scale : bool, default=True
+        Standardize the numbers. Turn it off for pixels, embeddings and TF-IDF
+        weights, whose columns already share a scale.
+    backend : {"owm", "fr", "knn"} or GraphBackend, default="owm"
+        The graph on the encoded table.
+    quick : bool, default=False
+        Skip :class:`BayesErrorBoundCV`. No model is then fitted, and the bounds are
+        those of the graph, which uninformative columns raise.
+    max_samples : int or float, default=None
+        Build graphs on blocks of at most this many rows, or this share of them.
+    n_jobs : int, default=None
+        The number of threads or workers. None means 1, and -1 all processors.
+    random_state : int, RandomState instance or None, default=0
+        Decides between equally short edges, and draws the folds.
+    verbose : int, default=0
+        Above 0, print progress.
+
+    Returns
+    -------
+    report : DifficultyReport
+        Print it, show it in a notebook, or save it.
+
+    See Also
+    --------
+    BayesErrorBoundCV : The bounds alone, for features that are already numbers.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from sklearn_hp import assess
+    >>> X, y = load_wine(return_X_y=True)
+    >>> rows = [[f"bottle {i}", *row] for i, row in enumerate(X)]
+    >>> report = assess(rows, y, quick=True)
+    >>> print(f"{report.lower_bound:.3f} to {report.upper_bound:.3f}")
+    0.029 to 0.056
+    >>> [(finding.code, finding.columns) for finding in report.findings]
+    [('id_column', ('x0',))]
+    """
+    estimator_options = EstimatorOptions(
+        backend, quick, max_samples, n_jobs, random_state, verbose
+    )
+    selections = [_as_list(columns) for columns in (drop, keep, categorical)]
+    in_x = [name for name in (y, groups) if isinstance(name, str)]
+    mentioned = [*in_x, *(key for keys in selections for key in keys)]
+    names = None
+    if sparse.issparse(X):
+        names = [position_name(position) for position in range(X.shape[1])]
+        mentioned = [_name(key, names) for key in mentioned]
+    table = as_table(X, frozenset(mentioned))
+    dropped, kept, categories = (
+        frozenset(_name(key, names or table.names) for key in keys)
+        for keys in selections
+    )
+    table_options = TableOptions(
+        drop=dropped,
+        keep=kept,
+        categorical=categories,
+        missing_labels=None
+        if missing_labels is None
+        else tuple(map(str, _as_list(missing_labels))),
+        decimal=decimal,
+        date_order=date_order,
+        scale=scale,
+    )
+    dataset = prepare(
+        table.without(*in_x),
+        _column(y, "y", table),
+        None if groups is None else _column(groups, "groups", table),
+        table_options,
+    )
+    return analyse(dataset, estimator_options, table_options, lambda step: None)
+
+
+def _as_list(keys: Columns) -> list[Any]:
+    if keys is None:
+        return []
+    return (
+        list(keys)
+        if isinstance(keys, Iterable) and not isinstance(keys, str)
+        else [keys]
+    )
+
+
+def _name(key: Any, names: list[str]) -> str:
+    """Find the column that a name or a position stands for."""
+    if isinstance(key, Integral) and not isinstance(key, bool):
+        if not -len(names) <= int(key) < len(names):
+            raise ValueError(f"X has {len(names)} columns, so none at position {key}.")
+        # A frame whose columns are labelled with integers is indexed by those.
+        return str(key) if str(key) in names else names[int(key)]
+    if key not in names:
+        raise ValueError(no_such_column(str(key), names))
+    return str(key)
+
+
+def _column(values: Any, role: str, table: Table) -> Column:
+    if isinstance(values, str):
+        return table.column(values)
+    name = getattr(values, "name", None)
+    column = as_column(values, role)
+    return Column(name, column.values) if name and isinstance(name, str) else column

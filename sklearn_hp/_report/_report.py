@@ -1,0 +1,160 @@
+"""The report that `assess` returns."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self
+
+from ._content import ReportContent
+from ._render import _html, _json, _text
+from ._saving import write_whole
+
+
+class DifficultyReport(ReportContent):
+    """How hard a classification problem is, where, and what to check in its table.
+
+    :func:`assess` makes one. It prints as text, shows as HTML in a notebook, and saves
+    as a page or as JSON. It cannot be changed, and its parts are read-only records
+    whose fields are the keys of the JSON.
+
+    Attributes
+    ----------
+    lower_bound, upper_bound : float
+        The bounds on the Bayes error that the report leads with: those of `cross_fit`,
+        or without it those of `graph`.
+    baseline_error : float
+        The error of always predicting the largest class.
+    target : str
+        The name of the target.
+    source, groups : str or None
+        The name of the file that was read, and of the groups.
+    n_samples : int
+        The number of rows that have a label.
+    classes : dict
+        The number of rows of each class. Labels are given as text.
+    graph : record
+        From one graph on the encoded table: ``backend``, ``statistic``, ``n_edges``,
+        ``divergence``, ``divergence_interval``, ``lower_bound``, ``upper_bound``,
+        ``error_interval``, ``pvalue``, ``pvalue_method`` and ``n_duplicates``.
+        Intervals are at 95%.
+    cross_fit : record or None
+        From :class:`BayesErrorBoundCV`: ``lower_bound``, ``upper_bound``,
+        ``error_interval``, ``cv_error`` and ``model``.
+    confused_classes : tuple of records
+        Up to five pairs, most often joined first: ``classes``, and the ``shares`` of
+        each one's edges that end in the other.
+    hardest_rows : tuple of records
+        Up to ten rows: ``index``, ``label``, ``difficulty`` (the share of its edges
+        that cross), ``neighbor_disagreement`` (the share of its ten nearest rows in
+        other classes) and ``resembles`` (the most frequent of those classes).
+    row_noun : str
+        "line" if ``index`` is a line number in a file, else "row".
+    findings : tuple of records
+        Each has a ``code``, a ``message``, ``advice`` and the ``columns`` concerned.
+    columns : tuple of records
+        Each has a ``name``, a ``kind``, whether it was ``used``, the ``action`` taken,
+        ``n_missing`` and ``n_encoded``.
+    notes : tuple of str
+        Decisions made in reading a file.
+    class_overlap : tuple of tuples
+        Row i holds the shares of the classes in which the edges of class i end.
+    sketch : record
+        The ``points``, ``labels`` and ``edges`` that the page draws.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from sklearn_hp import DifficultyReport, assess
+    >>> report = assess(*load_wine(return_X_y=True), quick=True)
+    >>> report.classes, report.graph.statistic
+    ({'0': 59, '1': 71, '2': 48}, 5.0)
+    >>> DifficultyReport.from_json(report.to_json()) == report
+    True
+    """
+
+    def __repr__(self) -> str:
+        return _text.report_text(self)
+
+    def _repr_html_(self) -> str:
+        return _html.fragment(self)
+
+    def __reduce__(self) -> tuple[Callable[[str], Self], tuple[str]]:
+        # Pickled as JSON, so that pickles last as long as the JSON format does.
+        return type(self).from_json, (self.to_json(),)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the content as dicts, lists, text and numbers.
+
+        Returns
+        -------
+        content : dict
+            The attributes and ``format_version``.
+        """
+        return {
+            "format_version": _json.FORMAT_VERSION,
+            "lower_bound": self.lower_bound,
+            "upper_bound": self.upper_bound,
+            **_json.plain(self),
+        }
+
+    def to_json(self) -> str:
+        """Write the report as JSON, which this and every later release can read.
+
+        Returns
+        -------
+        text : str
+            The content of :meth:`to_dict`.
+        """
+        return _json.dumps(self.to_dict())
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """Read a report back.
+
+        Parameters
+        ----------
+        text : str or bytes
+            What :meth:`to_json` or ``sklearn-hp assess --json`` wrote.
+
+        Returns
+        -------
+        report : DifficultyReport
+            Equal to the report that was written.
+        """
+        return _json.loads(text, cls)
+
+    def to_html(self, *, plots: bool = True) -> str:
+        """Write the report as one page that needs no other file and no network.
+
+        Parameters
+        ----------
+        plots : bool, default=True
+            Draw the graph and the overlap of the classes, which needs matplotlib.
+
+        Returns
+        -------
+        page : str
+            A complete HTML document.
+        """
+        return _html.page(self, plots=plots)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the report to a file, whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Its suffix gives the format: ``.html``, ``.json`` or ``.txt``.
+        """
+        writers: dict[str, Callable[[], str]] = {
+            ".html": self.to_html,
+            ".htm": self.to_html,
+            ".json": self.to_json,
+            ".txt": self.__repr__,
+        }
+        write = writers.get(Path(path).suffix.lower())
+        if write is None:
+            raise ValueError(
+                f"path must end in .html, .json or .txt; got {os.fspath(path)!r}."
+            )
+        write_whole(path, write() + "\n")

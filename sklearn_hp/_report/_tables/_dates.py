@@ -1,0 +1,142 @@
+"""Dates and times in their usual spellings, as days since 1970."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+_EPOCH = date(1970, 1, 1).toordinal()
+_MONTH_NAMES = (
+    "january february march april may june july august september october november "
+    "december"
+)
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate(_MONTH_NAMES.split(), start=1)
+    for spelling in (name, name[:3], name[:4])
+}
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_TIME = re.compile(
+    r"(?:^|,? |t)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([ap]m)?"
+    r" ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$"
+)
+_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
+_NAME = r"(?P<month>[a-z]{3,9})\.?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_ONE_READING = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d{1,2}|[a-z]{3})[-/.](?P<day>\d{1,2})",
+        r"(?P<year>\d{4})\u5e74(?P<month>\d{1,2})\u6708(?P<day>\d{1,2})\u65e5",
+        r"(?P<year>(?:19|20)\d\d)[-/](?P<month>\d\d)",
+        r"(?P<day>\d{1,2})\. ?(?P<month>\d{1,2})\. ?(?P<year>\d{4})",
+        r"(?P<day>\d\d)\.(?P<month>\d\d)\.(?P<year>\d\d)",
+        rf"{_DAY}\.?[-/ ]?{_NAME},?[-/ ]?{_YEAR}",
+        rf"{_NAME}[-/ ]{_DAY},?[-/ ]{_YEAR}",
+        rf"{_NAME}[- ](?P<year>\d{{4}})",
+    )
+]
+_EITHER_ORDER = re.compile(rf"(\d{{1,2}})([-/])(\d{{1,2}})\2{_YEAR}")
+_LONGEST_DATE = 48
+
+
+@dataclass(frozen=True)
+class DateReadings:
+    """The days of some texts under each order; NaN where there is none."""
+
+    day_first: NDArray[np.float64]
+    month_first: NDArray[np.float64]
+
+    @property
+    def ambiguous(self) -> NDArray[np.bool_]:
+        """Mark the texts, such as 01/02/2024, that name two days."""
+        return (self.day_first < self.month_first) | (self.day_first > self.month_first)
+
+    @property
+    def order(self) -> str | None:
+        """The order that the texts with only one reading agree on."""
+        needs_day_first = np.any(np.isnan(self.month_first) > np.isnan(self.day_first))
+        needs_month_first = np.any(
+            np.isnan(self.day_first) > np.isnan(self.month_first)
+        )
+        if needs_day_first == needs_month_first:
+            return None
+        return "dmy" if needs_day_first else "mdy"
+
+    def values(self, order: str | None) -> NDArray[np.float64]:
+        """Read every text, in `order` where both would do."""
+        first, second = self.day_first, self.month_first
+        if order == "mdy":
+            first, second = second, first
+        return np.where(np.isnan(first), second, first)
+
+
+def read_dates(texts: Sequence[str]) -> DateReadings:
+    """Read the distinct texts of a column."""
+    days = np.array([_read_date(text) for text in texts]).reshape(-1, 2)
+    return DateReadings(days[:, 0], days[:, 1])
+
+
+def is_date(text: str) -> bool:
+    """Whether a text is a date or a time of day, in either order."""
+    return not np.isnan(_read_date(text)).all()
+
+
+def compact_dates(numbers: NDArray[np.float64]) -> NDArray[np.float64] | None:
+    """Read numbers such as 20240131 as dates, if that is what all of them are."""
+    known = ~np.isnan(numbers)
+    present = numbers[known]
+    if not present.size or present.min() < 19e6 or present.max() > 21e6:
+        return None
+    distinct, codes = np.unique(present, return_inverse=True)
+    days = [_days(n // 10_000, n // 100 % 100, n % 100) for n in map(int, distinct)]
+    if np.isnan(days).any() or (distinct % 1).any():
+        return None
+    result = numbers.copy()
+    result[known] = np.array(days)[codes]
+    return result
+
+
+def _read_date(text: str) -> tuple[float, float]:
+    if len(text) > _LONGEST_DATE:
+        return np.nan, np.nan
+    text = _WEEKDAY.sub("", text.lower())
+    time = 0.0
+    if clock := _TIME.search(text):
+        text, time = text[: clock.start()], _time_of_day(clock)
+        if not text:
+            return time, time
+    if match := _EITHER_ORDER.fullmatch(text):
+        first, second, year = int(match[1]), int(match[3]), _year(match[4])
+        return _days(year, second, first) + time, _days(year, first, second) + time
+    for pattern in _ONE_READING:
+        if match := pattern.fullmatch(text):
+            parts = match.groupdict()
+            name = parts["month"]
+            month = int(name) if name.isdigit() else _MONTHS.get(name, 0)
+            days = _days(_year(parts["year"]), month, int(parts.get("day", 1))) + time
+            return days, days
+    return np.nan, np.nan
+
+
+def _time_of_day(clock: re.Match[str]) -> float:
+    hour, minute, second, half, sign, zone_hour, zone_minute = clock.groups("0")
+    hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half == "pm")
+    zone = (int(zone_hour) * 60 + int(zone_minute)) * (-1 if sign == "-" else 1)
+    return ((hours * 60 + int(minute) - zone) * 60 + float(second)) / 86_400
+
+
+def _year(digits: str) -> int:
+    """Place two-digit years between 1969 and 2068, as POSIX does."""
+    year = int(digits)
+    return year if len(digits) == 4 else year + (1900 if year >= 69 else 2000)
+
+
+def _days(year: int, month: int, day: int) -> float:
+    try:
+        return date(year, month, day).toordinal() - _EPOCH
+    except ValueError:
+        return np.nan

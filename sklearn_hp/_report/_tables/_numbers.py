@@ -1,0 +1,144 @@
+"""Numbers as people write them: with either decimal mark, grouped, or with a unit."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Spaces and apostrophes group thousands under either decimal mark. Groups of two
+# digits before the last group are the Indian form, 12,34,567.
+_FORMS = {
+    decimal: re.compile(
+        rf"[+-]?(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}}"
+        rf"|(?=[{decimal}]\d))(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?"
+    )
+    for decimal, group in ((".", ", '\u2019"), (",", ". '\u2019"))
+}
+_TO_PYTHON = {
+    ".": str.maketrans("", "", ", '\u2019"),
+    ",": str.maketrans(",", ".", ". '\u2019"),
+}
+_WITH_UNIT = re.compile(
+    r"([+-]?)([$\u20ac\xa3\xa5\u20b9]?) ?([+-]?[.,]?\d(?:[\d.,'\u2019 ]*\d)?\.?"
+    r"(?:[eE][+-]?\d+)?) ?([^\d\s.,+-][^\d]{0,11}|[a-zA-Z/]+[23])?"
+)
+_GROUPED_BY_POINT = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
+_INFINITE = re.compile(r"[+-]?(?:inf|infinity)", re.IGNORECASE)
+# With fewer distinct numbers, "3rd" and "5a" are names rather than measurements.
+_MIN_NUMBERS_FOR_UNIT = 3
+
+
+@dataclass(frozen=True)
+class NumberReadings:
+    """The values of some texts under each decimal mark; NaN where there is none."""
+
+    with_point: NDArray[np.float64]
+    with_comma: NDArray[np.float64]
+    unit: str = ""
+
+    @property
+    def readable(self) -> NDArray[np.bool_]:
+        return ~(np.isnan(self.with_point) & np.isnan(self.with_comma))
+
+    @property
+    def ambiguous(self) -> NDArray[np.bool_]:
+        """Mark the texts, such as 1,234, that have two values."""
+        return (self.with_point < self.with_comma) | (self.with_point > self.with_comma)
+
+    @property
+    def decimal(self) -> str | None:
+        """The mark that the texts with only one value favour."""
+        points = np.count_nonzero(np.isnan(self.with_comma))
+        commas = np.count_nonzero(np.isnan(self.with_point))
+        return None if points == commas else "." if points > commas else ","
+
+    def values(self, decimal: str) -> NDArray[np.float64]:
+        """Read every text, taking `decimal` as the mark where both would do."""
+        first, second = self.with_point, self.with_comma
+        if decimal == ",":
+            first, second = second, first
+        return np.where(np.isnan(first), second, first)
+
+
+def read_numbers(texts: Sequence[str]) -> NumberReadings:
+    """Read the distinct texts of a column, which may all carry one unit."""
+    if (plain := _read_plain(texts)) is not None:
+        return plain
+    parts = [_split_unit(text) for text in texts]
+    units = Counter(unit for digits, unit in parts if digits)
+    unit, n_texts = units.most_common(1)[0] if units else ("", 0)
+    if n_texts < _MIN_NUMBERS_FOR_UNIT:
+        unit = ""
+    numerals = [digits if own in ("", unit) else "" for digits, own in parts]
+    with_point, with_comma = (
+        np.array([_value(numeral, mark) for numeral in numerals]) for mark in ".,"
+    )
+    return NumberReadings(with_point, with_comma, unit)
+
+
+def is_number(text: str) -> bool:
+    """Whether a text is a number without a unit, under either decimal mark."""
+    digits, unit = _split_unit(text)
+    return not unit and any(form.fullmatch(digits) for form in _FORMS.values())
+
+
+def _read_plain(texts: Sequence[str]) -> NumberReadings | None:
+    """Read the common case, numbers as programs write them, without a regex each."""
+    pointed = ["." in text for text in texts]
+    if any("_" in text for text in texts) or (
+        any(pointed)
+        and all(_GROUPED_BY_POINT.fullmatch(text) for text in texts if "." in text)
+    ):
+        return None
+    try:
+        values = np.array([float(text) for text in texts])
+    except ValueError:
+        return None
+    return NumberReadings(values, np.where(pointed, np.nan, values))
+
+
+def _split_unit(text: str) -> tuple[str, str]:
+    """Split "$-12" or "12 mm" into numeral and unit. The numeral may be empty."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    # Accountants write a negative number as (12) or as 12-.
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
+    if _INFINITE.fullmatch(text):
+        return text, ""
+    match = _WITH_UNIT.fullmatch(text)
+    if match is None:
+        return "", ""
+    sign, currency, digits, suffix = match.groups("")
+    return sign + digits, currency + suffix
+
+
+def _value(numeral: str, decimal: str) -> float:
+    if _FORMS[decimal].fullmatch(numeral) or _INFINITE.fullmatch(numeral):
+        return float(numeral.translate(_TO_PYTHON[decimal]))
+    return np.nan
+
+
+def mark_without_evidence(texts: Sequence[str], readings: NumberReadings) -> str | None:
+    """Choose the decimal mark for texts like 1,234 when nothing else shows it.
+
+    Return None if the choice would be a guess that changes the result.
+    """
+    doubtful = [texts[i] for i in np.flatnonzero(readings.ambiguous)]
+    others = np.abs(readings.with_point[readings.readable & ~readings.ambiguous])
+    # Reading all numbers a thousand times too large is undone by scaling.
+    if not doubtful or not others.any():
+        return "."
+    mark = "," if "," in doubtful[0] else "."
+    if mark == "." and others.max() < 100:
+        return mark
+    # Whatever writes 950 without decimals does not write 1.250 with a final zero.
+    if others.max() >= 100 and any(_split_unit(t)[0].endswith("0") for t in doubtful):
+        return "." if mark == "," else ","
+    return None
