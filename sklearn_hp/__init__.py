@@ -9,6 +9,8 @@ from ._estimators._bound import BayesErrorBound
 from ._estimators._bound_cv import BayesErrorBoundCV
 from ._estimators._divergence import HPDivergenceEstimator
 from ._estimators._hypothesis import GraphTestResult, k_sample_test, two_sample_test
+from ._plot._graph import GraphDisplay
+from ._plot._overlap import ClassOverlapDisplay
 from ._report._assess import assess
 from ._report._report import DifficultyReport
 from ._selection._scorer import MetaLearningScorer
@@ -19,7 +21,9 @@ __version__ = "0.1.0"
 __all__ = [
     "BayesErrorBound",
     "BayesErrorBoundCV",
+    "ClassOverlapDisplay",
     "DifficultyReport",
+    "GraphDisplay",
     "GraphTestResult",
     "HPDivergenceEstimator",
     "MetaLearningScorer",

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from .._report._phrases import visible
 from ._arguments import build_parser
 from ._assess import run_assess
+from ._demo import run_demo
 from ._two_tables import run_test
 
 # The statuses with which a shell reports these two signals.
@@ -46,8 +47,6 @@ def _run(args: Namespace) -> None:
         elif args.command == "test":
             run_test(args)
         else:
-            from ._demo import run_demo
-
             run_demo()
     sys.stdout.flush()
     for message in dict.fromkeys(str(warning.message) for warning in caught):

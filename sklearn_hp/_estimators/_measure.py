@@ -189,6 +189,7 @@ def _pool(
         times_drawn=times_drawn,
         balanced=bool(balanced),
         twins=twins,
+        n_graphs=len(parts),
     )
 
 

@@ -40,8 +40,9 @@ def networkx_matchings(points: Points, n_matchings: int) -> IntArray:
                 f"edge on {n_rows} rows: only {done} could be built. Lower "
                 "n_matchings, and check that no group holds over half of the rows."
             )
-        graph.remove_edges_from(matching)
-        edges += sorted(sorted(edge) for edge in matching if n_rows not in edge)
+        pairs = sorted(sorted(edge) for edge in matching if n_rows not in edge)
+        graph.remove_edges_from(pairs)
+        edges += pairs
     return np.array(edges, dtype=np.intp).reshape(-1, 2)
 
 

@@ -12,7 +12,7 @@ from .._estimators._hypothesis import run_graph_test
 from .._estimators._ordering import draw_seed
 from .._statistics import divergence_interval
 from ..backends._builtin import _BY_NAME
-from ..exceptions import DuplicateRowsWarning
+from ..exceptions import DuplicateRowsWarning, MissingClassWarning
 from ._checks._bounds import check_class_sizes, check_lower_bound
 from ._checks._copies import check_copies
 from ._checks._leaks import check_leaks
@@ -90,7 +90,7 @@ def measure_graph(
         random_state=seed,
         verbose=options.verbose,
     )
-    with _copies_unannounced():
+    with _findings_unannounced(dataset):
         bound.fit(dataset.X, dataset.y, groups=dataset.groups)
     graph = bound._fitted_graph()
     test = run_graph_test(graph, seed)
@@ -120,7 +120,7 @@ def _cross_fit(
         random_state=options.random_state,
         verbose=options.verbose,
     )
-    with _copies_unannounced():
+    with _findings_unannounced(dataset):
         bound.fit(dataset.X, dataset.y, groups=dataset.groups)
     return bound, CrossFitSummary(
         lower_bound=float(bound.lower_bound_),
@@ -140,10 +140,12 @@ def _cross_fit_skipped(error: ValueError) -> Finding:
 
 
 @contextmanager
-def _copies_unannounced() -> Iterator[None]:
-    """Copies are a finding here, so the estimators need not warn of them."""
+def _findings_unannounced(dataset: Dataset) -> Iterator[None]:
+    """Keep the estimators from warning of what the report has findings for."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DuplicateRowsWarning)
+        if check_class_sizes(dataset):
+            warnings.simplefilter("ignore", MissingClassWarning)
         yield
 
 

@@ -50,7 +50,9 @@ def hardest_rows(dataset: Dataset, difficulty: NDArray[np.float64]) -> list[Hard
     if not rows.size:
         return []
     ranked = []
-    for row, others in zip(rows, nearest_rows(dataset, rows, N_NEIGHBORS), strict=True):
+    for row, others in zip(
+        rows.tolist(), nearest_rows(dataset, rows, N_NEIGHBORS), strict=True
+    ):
         foreign = dataset.y[others][dataset.y[others] != dataset.y[row]]
         ranked.append(
             HardRow(

@@ -41,11 +41,20 @@ class LabelledGraph:
     balanced: bool = False
     #: Per row of X, a code shared by the rows that a balanced draw cannot tell apart.
     twins: IntArray | None = None
+    #: The number of separate graphs, one for each block of each draw.
+    n_graphs: int = 1
 
     @cached_property
     def row_edges(self) -> NDArray[np.intp]:
         """The edges, as row numbers of X."""
         return self.rows[self.edges].astype(np.intp)
+
+
+def is_constant_within(groups: IntArray, labels: IntArray) -> bool:
+    """Whether each group has a single label."""
+    label_of_group = np.empty(int(groups.max()) + 1, labels.dtype)
+    label_of_group[groups] = labels
+    return bool(np.array_equal(label_of_group[groups], labels))
 
 
 def pool_graphs(
@@ -87,4 +96,5 @@ def pool_graphs(
         times_drawn=np.concatenate(times_drawn),
         balanced=graphs[0].balanced,
         twins=twins if graphs[0].balanced else None,
+        n_graphs=sum(graph.n_graphs for graph in graphs),
     )

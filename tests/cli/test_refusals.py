@@ -29,6 +29,7 @@ def table(**replaced):
         (table(line1="1.5,a"), "Line 1 has 2 fields"),
         (table(line1="1.5"), "Line 1 has 1 field "),
         (table(line1="1.5,2,3,a"), "Line 1 has 4 fields"),
+        (table(line6="#5,a"), "Line 6 has 2 fields"),
         (table(line1="x,y"), "Line 1 has 2 fields"),
         (table(line4="1,a", line9="1,b"), "Other such lines: 9."),
         (table(line6="1,a").replace(",", "  "), "Line 6 has 2 fields"),
@@ -74,7 +75,7 @@ def column(*cells):
         (table(line1="7,3,y"), "Line 1", ["--header"]),
         ("x:y\n" + "1:a\n2:b\n" * 6, "one column", ["--sep", ":"]),
         (column("\x81", "b").encode("latin-1"), "Line 2", ["--encoding", "latin-1"]),
-        ("1,2\n" + table(), "Line 1", ["--skip-lines", "1"]),
+        (table(line1="1,2"), "Line 1", ["--skip-lines", "1"]),
     ],
     ids=lambda value: repr(value)[-20:],
 )

@@ -95,6 +95,17 @@ SAVERS = {
         "A list of the insects seen\n" + f.to_string(index=False)
     ),
     "export details": lambda f: "# Exported: 2024-05-01\nSource:,lab\n" + text(f),
+    "padded details": lambda f: "Exported,2024-05-01,,,,\nRows,48,,,,\n" + text(f),
+    "commented names": lambda f: "# " + text(f, sep=" "),
+    "aligned names with spaces": lambda f: text(
+        f.rename(columns={"mass": "dry mass"})
+    ).replace(",", "   "),
+    "whole lines quoted": lambda f: "".join(
+        f'"{line}"\n' for line in text(f).splitlines()
+    ),
+    "two encodings": lambda f: (
+        text(f[:20]).encode() + text(f[20:], header=False).encode("cp1252")
+    ),
     "separator hint": lambda f: "sep=;\n" + text(f, sep=";"),
     "code fence": lambda f: f"```csv\n{text(f)}```\n",
     "no header": lambda f: text(f, header=False),
@@ -104,7 +115,7 @@ SAVERS = {
     "empty rows": lambda f: with_line(f, 9, "\n,,,,,\n  ") + "\n\n",
     "header repeated": lambda f: with_line(f, 20, ",".join(f.columns)),
     "totals": lambda f: text(f) + "Total,24.5,99000,,,\n",
-    "footnote": lambda f: text(f) + "\nCollected in the field\n",
+    "footnote": lambda f: text(f) + "\nCollected in the field\nby the lab\n",
     "saved index": lambda f: text(f, index=True),
     "shuffled index": lambda f: text(f.set_axis(np.arange(48) ** 2 % 997), index=True),
     "index saved twice": lambda f: text(f.reset_index(names="Unnamed: 0"), index=True),
@@ -193,6 +204,26 @@ def test_header_is_found_in_a_table_of_words_alone(frame, save, header):
     assert read.table.names == (
         ["town", "kind"] if header else ["column 1", "column 2"]
     )
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "is_header"),
+    [
+        ("0,1,2", "2", False),
+        ("0,1,2", "0", True),
+        ("1,2,3", "0", True),
+        ("a,b,y", "y", True),
+    ],
+)
+def test_first_row_that_resembles_data_is_judged_by_its_columns(
+    save, first, last, is_header
+):
+    rows = [
+        f"{i % 3},{i % 4},{last if i % 2 else 'n' if last == 'y' else 1}"
+        for i in range(12)
+    ]
+    table = read_table(save("\n".join([first, *rows])), ReadOptions()).table
+    assert len(table) == 12 + (not is_header)
 
 
 def test_notes_name_what_was_skipped_or_guessed(frame, save):

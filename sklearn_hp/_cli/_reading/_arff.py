@@ -36,7 +36,6 @@ def is_arff(text: str) -> bool:
 
 def read_arff(text: str) -> FileTable:
     """Read a table whose rows are known by their line numbers."""
-    check_shape(text.count("\n"), 1)
     stripped = enumerate(map(str.strip, text.split("\n")), start=1)
     lines = ((number, line) for number, line in stripped if line and line[0] != "%")
     attributes = list(_read_attributes(lines))

@@ -30,6 +30,13 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# From the stand-ins for bytes that are not UTF-8 to what they mean on Windows.
+_WINDOWS_1252 = {
+    0xDC00 + byte: char
+    for byte in range(0x80, 0x100)
+    if (char := bytes([byte]).decode("cp1252", errors="ignore"))
+}
+_UNDECODED = re.compile("[\udc80-\udcff]")
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _SAMPLE = 4096
 
@@ -101,9 +108,9 @@ def _unzipped(data: bytes) -> bytes:
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """Return the text with ``\\n`` for every line end, and any note on the encoding."""
     notes = []
-    chosen = encoding or _evident_encoding(data) or "utf-8"
+    chosen = encoding or _evident_encoding(data)
     try:
-        text = data.decode(chosen)
+        text = data.decode(chosen or "utf-8")
     except LookupError as error:
         raise ValueError(
             f"Unknown encoding {chosen!r}. Give --encoding a name such as utf-8 or "
@@ -111,17 +118,15 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         ) from error
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        try:
-            text = data.decode(
-                "cp1252" if chosen == "utf-8" and not encoding else chosen
-            )
-        except UnicodeDecodeError:
+        # Byte by byte, so that a file joined from both kinds comes out right too.
+        text = data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
+        if chosen or _UNDECODED.search(text):
             raise ValueError(
-                f"Line {line} is not valid {chosen} text. Name the file's encoding "
-                "with --encoding."
+                f"Line {line} is not valid {chosen or 'utf-8'} text. Name the file's "
+                "encoding with --encoding."
             ) from error
         notes.append(
-            f"Line {line} is not UTF-8, so the file was read as Windows-1252; "
+            f"Line {line} is not UTF-8, so such text was read as Windows-1252; "
             "--encoding names another."
         )
     text = text.lstrip("\ufeff").replace("\x00", "").rstrip("\x1a")

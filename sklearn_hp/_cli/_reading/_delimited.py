@@ -6,7 +6,7 @@ import re
 import warnings
 from typing import Any
 
-import numpy as np
+from numpy.typing import NDArray
 
 from ..._report._tables._cells import clean, spellings_of
 from ..._report._tables._table import Column, Table, distinct_names
@@ -17,9 +17,10 @@ from ._dialect import (
     detect_dialect,
     excel_hint,
 )
-from ._layout import Layout, Records, find_layout, scan
+from ._layout import Layout, find_layout
 from ._limits import MAX_BYTES, check_shape
 from ._options import FileTable, ReadOptions
+from ._records import Records, scan
 
 _LONG_DECIMAL = re.compile(r"-?\d+\.\d{4,}(?:[eE][+-]?\d+)?")
 _MANY_MEASUREMENTS = 15
@@ -27,7 +28,6 @@ _MANY_MEASUREMENTS = 15
 
 def read_delimited(text: str, options: ReadOptions) -> FileTable:
     """Read a table whose rows are known by their line numbers."""
-    check_shape(text.count("\n"), 1)
     # The csv module refuses fields over 128 kB, which a column of documents has.
     csv.field_size_limit(MAX_BYTES)
     lines = [line + "\n" for line in text.split("\n")]
@@ -36,9 +36,12 @@ def read_delimited(text: str, options: ReadOptions) -> FileTable:
     lines[:n_skipped] = ["\n"] * n_skipped
     if hint := excel_hint(lines[0]):
         lines[0] = "\n"
-    # Counting separators refuses a table that is far too wide before it is split.
-    check_shape(1, max(map(max(lines[:100], key=len).count, ",;\t|")) // 2)
+    _check_longest_line(max(lines, key=len))
     dialect = detect_dialect(lines, options.separator or hint)
+    if dialect is None:
+        # A spreadsheet that took each line for one cell saves it in quotes.
+        lines = [_without_outer_quotes(line) for line in lines]
+        dialect = detect_dialect(lines, None) or Dialect(",")
     records = scan(list(dialect.tidy(lines)), dialect)
     layout = find_layout(records, options.header)
     columns = _named_columns(_parse(records, layout), layout)
@@ -46,10 +49,22 @@ def read_delimited(text: str, options: ReadOptions) -> FileTable:
     return FileTable(table, tuple(layout.notes))
 
 
+def _check_longest_line(line: str) -> None:
+    """Refuse a line that is far too wide without splitting it."""
+    n_separators = max(map(line.count, ",;\t|")) or line.count(" ") // 10
+    check_shape(1, n_separators // 2)
+
+
+def _without_outer_quotes(line: str) -> str:
+    if line.startswith('"') and line.endswith('"\n'):
+        return line[1:-2].replace('""', '"') + "\n"
+    return line
+
+
 def _parse(records: Records, layout: Layout) -> list[Any]:
     """Split the rows into columns of text, or of floats where that loses nothing."""
     pandas = require("pandas")
-    dialect: Dialect = records.dialect
+    dialect = records.dialect
     body = "".join(map(records.text, layout.rows.tolist())).encode(errors="replace")
     as_text = {
         position: object
@@ -105,5 +120,5 @@ def _named_columns(cells: list[Any], layout: Layout) -> tuple[Column, ...]:
     )
 
 
-def _is_empty(values: np.ndarray[Any, Any]) -> bool:
+def _is_empty(values: NDArray[Any]) -> bool:
     return spellings_of(values).texts == [""]

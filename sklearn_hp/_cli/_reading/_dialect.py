@@ -53,8 +53,8 @@ def excel_hint(line: str) -> str | None:
     return match[1] if match else None
 
 
-def detect_dialect(lines: Iterable[str], separator: str | None) -> Dialect:
-    """Choose the dialect under which the first lines look most like a table."""
+def detect_dialect(lines: Iterable[str], separator: str | None) -> Dialect | None:
+    """Choose the dialect under which the first lines look most like a table, if any."""
     sample: list[str] = []
     size = 0
     for line in islice(filter(_has_content, lines), _SAMPLE_LINES):
@@ -69,7 +69,7 @@ def detect_dialect(lines: Iterable[str], separator: str | None) -> Dialect:
     ]
     scores = {dialect: _score(dialect, sample) for dialect in candidates}
     best = max(candidates, key=scores.__getitem__)
-    return best if scores[best] or separator else Dialect(",")
+    return best if scores[best] or separator else None
 
 
 def _has_content(line: str) -> bool:

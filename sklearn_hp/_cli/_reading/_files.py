@@ -7,6 +7,7 @@ from .._extras import require
 from ._arff import is_arff, read_arff
 from ._bytes import decode, is_workbook, load_bytes
 from ._delimited import read_delimited
+from ._limits import check_text
 from ._options import FileTable, ReadOptions
 from ._parquet import read_parquet
 from ._workbook import read_workbook
@@ -43,6 +44,7 @@ def _read(data: bytes, options: ReadOptions) -> FileTable:
             "This is an xls or a password-protected workbook. Save it as plain xlsx "
             "or as CSV."
         )
+    check_text(data)
     text, notes = decode(data, options.encoding)
     del data
     for openings, name in _OTHER_TEXT_FORMATS.items():

@@ -39,24 +39,31 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or is_date(cell)
 
 
+def is_surely_header(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the first row has words above values, and nothing like data."""
+    votes = _vote(rows[0], rows[1:])
+    return bool(votes.words_above_values and not votes.for_data)
+
+
 def count_header_rows(rows: Sequence[Sequence[str]]) -> int | None:
     """Count the leading rows that are not data. Return None if that is in doubt."""
     votes = _vote(rows[0], rows[1:])
     if not votes.for_names:
         names_only = not votes.for_data and not any(map(is_value, rows[0]))
-        return int(names_only or _counts_columns(rows[0]))
+        return int(names_only or _counts_columns(rows))
     if votes.for_names <= votes.for_data:
         if votes.known_categories:
-            return 0
+            # A column of "y" and "n" may be called "y".
+            is_chance = votes.known_categories <= 2 * votes.words_above_values
+            return int(is_chance and not votes.values)
         if votes.for_names == votes.for_data or _runs_one_way(rows[0]):
             return 1
         is_one_stray = votes.for_names == 1 and votes.for_data > 2
         return 0 if is_one_stray else None
     count = 1
-    while count < min(_MAX_HEADER_ROWS, len(rows) - 1):
-        votes = _vote(rows[count], rows[count + 1 :])
-        if votes.for_data or not votes.words_above_values:
-            break
+    while count < min(_MAX_HEADER_ROWS, len(rows) - 1) and is_surely_header(
+        rows[count:]
+    ):
         count += 1
     return count
 
@@ -92,10 +99,18 @@ def _vote(row: Sequence[str], below: Sequence[Sequence[str]]) -> _Votes:
     return _Votes(**votes)
 
 
-def _counts_columns(row: Sequence[str]) -> bool:
-    """Whether the row is 0, 1, 2, ..., as pandas names the columns of an array."""
-    cells = [cell for cell in row if cell]
-    return len(cells) > 2 and cells == [str(number) for number in range(len(cells))]
+def _counts_columns(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the first row is 0, 1, 2, ..., as pandas names an array's columns."""
+    cells = [cell for cell in rows[0] if cell]
+    counts = [[str(start + j) for j in range(len(cells))] for start in (0, 1)]
+    if len(cells) < 3 or cells not in counts:
+        return False
+    # A short run can be data. Then its last value, as a rule a label, comes again.
+    return (
+        len(cells) > 7
+        or not any(row[-1] == rows[0][-1] for row in rows[1:])
+        or any("." in cell or "," in cell for cell in rows[1])
+    )
 
 
 def _runs_one_way(row: Sequence[str]) -> bool:

@@ -19,13 +19,28 @@ def check_bytes(n_bytes: int) -> None:
 
 def check_shape(n_rows: int, n_columns: int) -> None:
     """Refuse a table with too many rows, columns or cells."""
-    for noun, count, limit in (
-        ("rows", n_rows, MAX_ROWS),
-        ("columns", n_columns, MAX_COLUMNS),
-        ("cells", n_rows * n_columns, MAX_CELLS),
-    ):
-        if count > limit:
-            raise ValueError(
-                f"The table has at least {count:,} {noun}; the limit is {limit:,}. "
-                f"{_INSTEAD}"
-            )
+    if n_rows > MAX_ROWS:
+        raise _too_many("rows", MAX_ROWS)
+    if n_columns > MAX_COLUMNS:
+        raise _too_many("columns", MAX_COLUMNS)
+    check_cells(n_rows * n_columns)
+
+
+def check_cells(n_cells: int) -> None:
+    """Refuse a table with too many cells."""
+    if n_cells > MAX_CELLS:
+        raise _too_many("cells", MAX_CELLS)
+
+
+def check_text(data: bytes) -> None:
+    """Refuse text by its line ends and separators, before it is decoded and split."""
+    if len(data) > MAX_ROWS:
+        check_shape(max(map(data.count, b"\n\r")), 1)
+    if len(data) > MAX_CELLS:
+        check_cells(max(map(data.count, b",;\t|")))
+
+
+def _too_many(noun: str, limit: int) -> ValueError:
+    return ValueError(
+        f"The table has too many {noun}; the limit is {limit:,}. {_INSTEAD}"
+    )

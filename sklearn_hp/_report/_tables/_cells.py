@@ -89,8 +89,7 @@ def plain_number(text: str) -> str:
     if _EXPONENT_FORM.fullmatch(text):
         text = repr(float(text))
     whole = _WHOLE_NUMBER.fullmatch(text)
-    # 1.000 and 1,000 may well be a thousand.
-    return whole[1] if whole and len(text) - len(whole[1]) != 4 else text
+    return whole[1] if whole and not text.endswith(",000") else text
 
 
 def folded(text: str) -> str:

@@ -113,7 +113,7 @@ def assemble(
     options: TableOptions,
 ) -> Dataset:
     """Order the rows and encode the screened features."""
-    keys = [feature.values for feature in screening.used]
+    keys: list[NDArray[Any]] = [feature.values for feature in screening.used]
     if (block := rows.sparse_block) is not None:
         keys.append(block @ np.random.default_rng(0).random(block.shape[1]))
         columns = [*columns, summarize_sparse(block, scale=options.scale)]

@@ -53,7 +53,7 @@ def read_labels(target: Column, table: Table, options: TableOptions) -> Labels:
     position = {text: code for code, text in enumerate(classes)}
     codes = np.array([position.get(text, -1) for text in labelled.texts], dtype=np.intp)
     codes = codes[labelled.codes]
-    _check_classes(target.name, classes, np.count_nonzero(codes >= 0))
+    _check_classes(target.name, classes, int(np.sum(codes >= 0)))
     findings = [
         *_dropped_rows(spellings, missing, table, options),
         *_doubtful_classes(labelled, options),

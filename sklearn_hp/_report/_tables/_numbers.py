@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -130,7 +131,7 @@ def mark_without_evidence(texts: Sequence[str], readings: NumberReadings) -> str
 
     Return None if the choice would be a guess that changes the result.
     """
-    doubtful = [texts[i] for i in np.flatnonzero(readings.ambiguous)]
+    doubtful = list(compress(texts, readings.ambiguous))
     others = np.abs(readings.with_point[readings.readable & ~readings.ambiguous])
     # Reading all numbers a thousand times too large is undone by scaling.
     if not doubtful or not others.any():

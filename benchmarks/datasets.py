@@ -1,0 +1,109 @@
+"""Real data sets as numeric arrays, for the benchmarks.
+
+Four come with scikit-learn. The others are public files, most of them from the UCI
+Machine Learning Repository, read from the folder that SKLEARN_HP_DATA names. IDs are
+dropped, categories become indicator columns and gaps take the column's median. Nothing
+is scaled, and no row is dropped.
+"""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.io import arff
+from sklearn import datasets
+
+BUNDLED = {
+    "iris": datasets.load_iris,
+    "wine": datasets.load_wine,
+    "breast cancer": datasets.load_breast_cancer,
+    "digits": datasets.load_digits,
+}
+
+
+@dataclass(frozen=True)
+class PublicFile:
+    """How to read one file, and whom to credit for it."""
+
+    name: str
+    credit: str
+    label_column: int = -1
+    id_column: int | None = None
+    read_options: dict = field(default_factory=dict)
+
+
+FILES = {
+    "wisconsin": PublicFile(
+        "breast-cancer-wisconsin.data", "W. H. Wolberg, O. L. Mangasarian", id_column=0
+    ),
+    "sonar": PublicFile("sonar.csv", "R. P. Gorman, T. J. Sejnowski"),
+    "pima": PublicFile("pima-indians-diabetes.csv", "NIDDK; V. Sigillito"),
+    "hypothyroid": PublicFile(
+        "hypothyroid.data", "Garavan Institute; J. R. Quinlan", label_column=0
+    ),
+    "mammography": PublicFile("mammography.csv", "Woods et al., 1993"),
+    "glass": PublicFile("glass.data", "B. German; V. Spiehler", id_column=0),
+    "ecoli": PublicFile(
+        "ecoli.data", "K. Nakai; P. Horton", id_column=0, read_options={"sep": r"\s+"}
+    ),
+    "penguins": PublicFile(
+        "penguins.csv",
+        "K. Gorman, Palmer Station LTER; A. Horst, A. Hill",
+        label_column=0,
+        read_options={"header": 0},
+    ),
+    "red wine": PublicFile(
+        "winequality-red.csv",
+        "Cortez, Cerdeira, Almeida, Matos, Reis, 2009",
+        read_options={"sep": ";", "header": 0},
+    ),
+    "vote": PublicFile("vote.arff", "Congressional Quarterly Almanac; J. Schlimmer"),
+    "letter": PublicFile("letter.arff", "D. J. Slate"),
+    "adult": PublicFile("adult-train.csv", "R. Kohavi, B. Becker"),
+}
+
+
+def available() -> list[str]:
+    """The names of the data sets that `load` can find."""
+    return [*BUNDLED, *(name for name in FILES if _path(name) is not None)]
+
+
+def load(name: str) -> tuple[np.ndarray, np.ndarray]:
+    """X as floats without gaps, and y."""
+    if name in BUNDLED:
+        return BUNDLED[name](return_X_y=True)
+    table, y = load_table(name)
+    table = pd.get_dummies(table, dtype=float)
+    return table.fillna(table.median()).to_numpy(float), y
+
+
+def load_table(name: str) -> tuple[pd.DataFrame, np.ndarray]:
+    """The features of a public file, with its categories and gaps, and its labels."""
+    file, path = FILES[name], _path(name)
+    if path is None:
+        raise FileNotFoundError(
+            f"Set SKLEARN_HP_DATA to a folder that holds {file.name}."
+        )
+    if path.suffix == ".arff":
+        table = pd.DataFrame(arff.loadarff(path)[0]).map(_decode)
+    else:
+        options = {"header": None, "na_values": "?", "skipinitialspace": True}
+        table = pd.read_csv(path, **options | file.read_options)
+    y = np.array(table.pop(table.columns[file.label_column]).tolist())
+    if file.id_column is not None:
+        table = table.drop(columns=table.columns[file.id_column])
+    return table.rename(columns=str), y
+
+
+def _path(name: str) -> Path | None:
+    folder = os.environ.get("SKLEARN_HP_DATA")
+    path = Path(folder or "") / FILES[name].name
+    return path if folder and path.is_file() else None
+
+
+def _decode(cell):
+    if not isinstance(cell, bytes):
+        return cell
+    return None if cell == b"?" else cell.decode()
