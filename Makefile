@@ -1,0 +1,25 @@
+# Both commands set up .venv first, and rebuild the compiled core when it has changed.
+PYTHON ?= python3
+VENV_PYTHON = .venv/bin/python
+NATIVE = $(wildcard sklearn_hp/_native/*.pyx sklearn_hp/_native/*.hpp \
+                    sklearn_hp/_native/[a-z]*.cpp sklearn_hp/_native/*/*.[ch]pp)
+
+.PHONY: demo test
+
+demo: .venv/package.stamp
+	$(VENV_PYTHON) -m sklearn_hp demo
+
+test: .venv/test-extra.stamp
+	$(VENV_PYTHON) -m pytest --numprocesses auto --maxprocesses 4
+
+$(VENV_PYTHON):
+	$(PYTHON) -m venv .venv
+
+.venv/package.stamp: pyproject.toml setup.cfg $(NATIVE) | $(VENV_PYTHON)
+	$(VENV_PYTHON) -m pip install --quiet --no-compile --editable .
+	touch $@
+
+# Naming the installed package, and not the folder, spares a second compilation.
+.venv/test-extra.stamp: .venv/package.stamp
+	$(VENV_PYTHON) -m pip install --quiet --no-compile "sklearn-hp[test]"
+	touch $@

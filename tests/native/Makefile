@@ -1,0 +1,18 @@
+# Builds and runs check.cpp: make -C tests/native [CXX=...] [FLAGS=...] [EMULATOR=...]
+NATIVE = ../../sklearn_hp/_native
+BUILD ?= ../../build/native
+FLAGS ?= -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+SOURCES = check.cpp $(notdir $(wildcard $(NATIVE)/[a-z]*.cpp $(NATIVE)/*/*.cpp))
+HEADERS = $(wildcard $(NATIVE)/*.hpp $(NATIVE)/*/*.hpp)
+VPATH = $(NATIVE) $(NATIVE)/matching $(NATIVE)/search
+
+.PHONY: check
+check: $(BUILD)/check
+	$(EMULATOR) $<
+
+$(BUILD)/check: $(SOURCES:%.cpp=$(BUILD)/%.o)
+	$(CXX) $(FLAGS) -pthread $^ -o $@
+
+$(BUILD)/%.o: %.cpp $(HEADERS)
+	@mkdir -p $(BUILD)
+	$(CXX) $(FLAGS) -std=c++17 -ffp-contract=off -Wall -Wextra -Werror -I$(NATIVE) -c $< -o $@

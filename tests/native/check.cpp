@@ -1,0 +1,192 @@
+// Checks the C++ without Python, so that it can run under sanitizers and on an emulated
+// processor. Every way of searching is compared with a slow, obvious answer.
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+#include <functional>
+#include <random>
+#include <string>
+
+#include "problem.hpp"
+
+using namespace hp;
+
+namespace {
+
+void expect(bool holds, const std::string& what) {
+  if (holds) return;
+  std::fprintf(stderr, "FAILED: %s\n", what.c_str());
+  std::exit(1);
+}
+
+enum Family { gaussian, far_clusters, heavy_tails, integer_ties, outlier, n_families };
+
+struct Data {
+  Data(Family family, Vertex n, std::size_t d, bool grouped, unsigned seed) : n(n), d(d) {
+    std::mt19937 random(seed);
+    std::normal_distribution<double> normal;
+    std::vector<double> center(d, 0);
+    for (Vertex row = 0; row < n; ++row) {
+      first.push_back(values.size());
+      keys.push_back(row);
+      if (grouped) groups.push_back(row % (n / 2));
+      for (std::size_t f = 0; f < d; ++f) {
+        if (family == far_clusters && row % (n / 5 | 1) == 0) center[f] = 1e4 * normal(random);
+        double value = center[f] + normal(random);
+        if (family == heavy_tails) value /= normal(random);
+        if (family == integer_ties) value = std::round(value);
+        if (family == outlier && row == 1) value = 1e5;
+        values.push_back(value);
+        features.push_back(f);
+      }
+    }
+    first.push_back(values.size());
+  }
+
+  double distance(Vertex u, Vertex v) const {
+    if (!groups.empty() && groups[u] == groups[v]) return infinity;
+    double sum = 0;
+    for (std::size_t f = 0; f < d; ++f) sum += std::pow(values[u * d + f] - values[v * d + f], 2);
+    return std::sqrt(sum);
+  }
+
+  double weight(const std::vector<Edge>& edges) const {
+    double total = 0;
+    for (const Edge& edge : edges) total += distance(edge.u, edge.v);
+    return total;
+  }
+
+  Problem problem(Method method, Instructions instructions) {
+    const auto distances = [](void* self, const Vertex* rows, std::size_t n_rows,
+                              const Vertex* columns, std::size_t n_columns, double* out) {
+      for (std::size_t k = 0; k < n_rows * n_columns; ++k) {
+        out[k] = static_cast<Data*>(self)->distance(rows[k / n_columns], columns[k % n_columns]);
+      }
+      return true;
+    };
+    const Host host{this, [](void*) { return true; }, [](void*, const char*) { return true; },
+                    distances};
+    const Constraints constraints{keys.data(), groups.empty() ? nullptr : groups.data(), {}};
+    return {method,       Metric::euclidean, n,           d, values.data(), features.data(),
+            first.data(), constraints,       instructions, 2, host};
+  }
+
+  Vertex n;
+  std::size_t d;
+  std::vector<double> values;
+  std::vector<std::int32_t> features;
+  std::vector<std::int64_t> first, keys, groups;
+};
+
+// By dynamic programming over the subsets of the rows. One may be left over.
+double best_matching_weight(const Data& data) {
+  std::vector<double> best(1 << data.n, 0);
+  for (unsigned set = 1; set < best.size(); ++set) {
+    const int u = __builtin_ctz(set);
+    const unsigned rest = set & (set - 1);
+    best[set] = __builtin_popcount(set) % 2 == 1 ? best[rest] : infinity;
+    for (int v = u + 1; v < data.n; ++v) {
+      if (rest >> v & 1) best[set] = std::min(best[set], best[rest ^ 1 << v] + data.distance(u, v));
+    }
+  }
+  return best.back();
+}
+
+// By Prim's algorithm.
+double best_tree_weight(const Data& data) {
+  std::vector<std::pair<double, Vertex>> outside;
+  for (Vertex v = 1; v < data.n; ++v) outside.push_back({data.distance(0, v), v});
+  double total = 0;
+  while (!outside.empty()) {
+    std::iter_swap(std::min_element(outside.begin(), outside.end()), outside.end() - 1);
+    const auto [length, joined] = outside.back();
+    outside.pop_back();
+    total += length;
+    for (auto& [nearest, v] : outside) nearest = std::min(nearest, data.distance(joined, v));
+  }
+  return total;
+}
+
+double matching_weight(Data& data, Method method, Instructions instructions) {
+  const auto mate = solve_matching(data.problem(method, instructions), false).certificate.mate;
+  std::vector<Edge> pairs;
+  for (Vertex v = 0; v < data.n; ++v) {
+    if (mate[v] < v) pairs.push_back({v, mate[v]});
+  }
+  expect(static_cast<Vertex>(pairs.size()) == data.n / 2, "the matching is perfect");
+  return data.weight(pairs);
+}
+
+bool is_close(double value, double expected) {
+  return std::abs(value - expected) <= 1e-9 * expected;
+}
+
+void check_every_search(Data data, const std::string& name) {
+  const double matching = data.n <= 14 ? best_matching_weight(data)
+                                       : matching_weight(data, Method::kd_tree, {});
+  const double tree = best_tree_weight(data);
+  const auto check = [&](Method method, Instructions instructions) {
+    const Problem problem = data.problem(method, instructions);
+    expect(is_close(matching_weight(data, method, instructions), matching), "matching " + name);
+    expect(is_close(data.weight(solve_spanning_tree(problem)), tree), "tree " + name);
+    expect(data.weight(solve_nearest_neighbors(problem, 1)) <= tree * (1 + 1e-9),
+           "neighbours " + name);
+  };
+  for (const Method method : {Method::kd_tree, Method::sparse_tiles, Method::host_tiles}) {
+    check(method, {});
+  }
+  for (const auto set : {Instructions::plain, Instructions::avx2, Instructions::avx512}) {
+    check(Method::dense_tiles, set);
+  }
+}
+
+// Two triangles of side 2, joined by an edge of weight 10 between vertices 0 and 3.
+void check_that_false_certificates_are_rejected() {
+  Runner runner(Host{nullptr, [](void*) { return true; }, nullptr, nullptr}, 1);
+  Graph graph(6);
+  graph.add({{0, 1, 2}, {1, 2, 2}, {0, 2, 2}, {3, 4, 2}, {4, 5, 2}, {3, 5, 2}, {0, 3, 10}},
+            runner);
+  const auto passes = [&](const std::function<void(Certificate&)>& change) {
+    Certificate certificate{
+        {3, 2, 1, 0, 5, 4}, {1, 1, 1, 1, 1, 1}, {0, 1, 2, 3, 4, 5}, {{0, 3, 4}, {3, 6, 4}}};
+    change(certificate);
+    try {
+      verify(certificate, graph, runner);
+    } catch (const std::logic_error&) {
+      return false;
+    }
+    return true;
+  };
+  expect(passes([](auto&) {}), "a true certificate passes");
+  expect(!passes([](auto& c) { c.mate = {1, 0, 1, 0, 5, 4}; }), "mates that disagree");
+  expect(!passes([](auto& c) { c.mate = {1, 0, 5, 4, 3, 2}; }), "a pair that is no edge");
+  expect(!passes([](auto& c) { c.odd_sets[0].dual = 3; }), "a gap to the dual bound");
+  expect(!passes([](auto& c) { c.vertex_dual = {0, 2, 1, 1, 1, 1}; }), "negative slack");
+  expect(!passes([](auto& c) { c.odd_sets = {{0, 3, 9}, {3, 6, -1}}; }), "a negative dual");
+  expect(!passes([](auto& c) { c.odd_sets = {{0, 6, 8}}; }), "an even set");
+  expect(!passes([](auto& c) { c.odd_sets = {{0, 3, 8}, {2, 5, 0}}; }), "sets that cross");
+  expect(!passes([](auto& c) { c.order[1] = 0; }), "an order with a repeat");
+}
+
+}  // namespace
+
+int main() {
+  check_that_false_certificates_are_rejected();
+  unsigned seed = 0;
+  for (int family = 0; family < n_families; ++family) {
+    for (const Vertex n : {4, 5, 8, 11, 13, 14, 60, 201, 1100}) {
+      for (const std::size_t d : {2, 11}) {
+        const bool grouped = ++seed % 3 == 0;
+        check_every_search(Data(Family(family), n, d, grouped, seed),
+                           "of case " + std::to_string(seed));
+      }
+    }
+  }
+  // Large enough to be solved region by region. On a line, the optimum is obvious.
+  Data line(gaussian, 70000, 1, false, 0);
+  std::sort(line.values.begin(), line.values.end());
+  double total = 0;
+  for (Vertex v = 0; v < line.n; v += 2) total += line.distance(v, v + 1);
+  expect(is_close(matching_weight(line, Method::kd_tree, {}), total), "matching on a line");
+  std::printf("The native checks passed on %u point sets.\n", seed + 1);
+}
