@@ -20,7 +20,7 @@ class Truth:
     """The population values that the estimators aim at."""
 
     bayes_error: float
-    divergence: float
+    true_divergence: float
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,16 @@ class Problem:
     name: str
     draw: Callable
     gaussian: bool = False
+    #: How often each row occurs, label included.
+    n_copies: int = 1
 
     def sample(self, n_samples, seed):
-        """Return rows and labels."""
+        """Return ``n_samples`` independent rows with labels, and their copies."""
         rng = np.random.default_rng([seed, n_samples, *self.name.encode()])
         X, posterior = self.draw(rng, n_samples)
         thresholds = posterior.cumsum(axis=1)[:, :-1]
-        return X, (rng.random((n_samples, 1)) > thresholds).sum(axis=1)
+        y = (rng.random((n_samples, 1)) > thresholds).sum(axis=1)
+        return X.repeat(self.n_copies, axis=0), y.repeat(self.n_copies)
 
 
 @cache
@@ -235,11 +238,14 @@ HELD_OUT = (
     Problem("95:5 skewed", _rare_skewed),
 )
 
-PURE_NOISE = Problem("pure noise", _noise(0.5))
+PURE_NOISE = (
+    Problem("pure noise", _noise(0.5)),
+    Problem("pure noise, rows doubled", _noise(0.5), n_copies=2),
+    Problem("pure noise, 90:10", _noise(0.1)),
+)
 
 FAINT = (
     _mixture("weak mean shift", [[0, 0], [0.25, 0.25]], noise=18),
     Problem("weak wave", _weak_wave),
-    Problem("pure noise, 90:10", _noise(0.1)),
-    PURE_NOISE,
+    *PURE_NOISE,
 )
