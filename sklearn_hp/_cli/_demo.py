@@ -1,4 +1,4 @@
-"""The demo: bounds on scikit-learn's bundled data sets, and a grid search."""
+"""The demo: bounds on scikit-learn's bundled data sets, a search and a report."""
 
 from sklearn import datasets
 from sklearn.decomposition import PCA
@@ -7,7 +7,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import MinMaxScaler, Normalizer, StandardScaler
 from sklearn.svm import SVC
 
-from .. import BayesErrorBound, MetaLearningScorer
+from .. import BayesErrorBound, MetaLearningScorer, assess
 
 _DATA_SETS = {
     "iris": datasets.load_iris,
@@ -22,6 +22,8 @@ def run_demo() -> None:
     _print_bounds()
     print()
     _print_search()
+    print()
+    _print_report()
 
 
 def _print_bounds() -> None:
@@ -66,3 +68,15 @@ def _print_search() -> None:
     ):
         print(f"{name:<24}{agreement:>14.3f}{accuracy:>14.3f}")
     print(f"\nBest preprocessing: {list(candidates)[search.best_index_]}")
+
+
+def _print_report() -> None:
+    iris = datasets.load_iris()
+    table = {
+        "id": range(1, len(iris.target) + 1),
+        **dict(zip(iris.feature_names, iris.data.T, strict=True)),
+        "species": iris.target_names[iris.target],
+    }
+    print("The report on a table: iris, with its rows numbered as in many files.")
+    print("For a file of your own, run 'sklearn-hp assess FILE'.\n")
+    print(assess(table, "species"))

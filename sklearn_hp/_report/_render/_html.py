@@ -140,9 +140,7 @@ def _findings(findings: Sequence[Finding]) -> str:
     return "\n".join([_tag("h2", "Findings"), *(items or [_tag("p", "None.")])])
 
 
-def _figure(figure: _figures.Drawing | None) -> str:
-    if figure is None:
-        return ""
+def _figure(figure: _figures.Drawing) -> str:
     # As an image, the SVG can neither run anything nor clash with the page's styles.
     data = base64.b64encode(figure.svg).decode()
     return (

@@ -93,6 +93,8 @@ def cautions(report: ReportContent) -> list[str]:
             "the best single estimate."
         )
     high = (report.cross_fit or report.graph).error_interval[1]
+    if report.upper_bound == 0:
+        sentences.append("An error of 0% means too small to measure on these rows.")
     sentences.append(
         f"These are estimates: allowing for sampling, the upper bound could be as high "
         f"as {percent(high)}."
@@ -124,6 +126,11 @@ def graph_name(backend: str) -> str:
     return _GRAPHS.get(backend, backend)
 
 
+def detail_source(report: ReportContent) -> str:
+    """Name the edges behind the confused classes and the hardest rows."""
+    return "the graphs on held-out predictions" if report.cross_fit else "the graph"
+
+
 def evidence_rows(graph: GraphSummary) -> list[tuple[str, str]]:
     low, high = graph.divergence_interval
     law = _NULL_LAWS.get(graph.pvalue_method, graph.pvalue_method)
@@ -134,10 +141,7 @@ def evidence_rows(graph: GraphSummary) -> list[tuple[str, str]]:
             "Divergence",
             f"{graph.divergence:.3f} (95% interval {low:.3f} to {high:.3f})",
         ),
-        (
-            "p-value",
-            f"{probability(graph.pvalue)} ({law})",
-        ),
+        ("p-value", f"{probability(graph.pvalue)} ({law})"),
     ]
 
 
@@ -163,11 +167,15 @@ def classes_section(report: ReportContent) -> Section:
     by_size = sorted(report.classes.items(), key=lambda item: -item[1])
     sizes = [f"{quoted(label)} {count:,}" for label, count in by_size]
     lead = f"Rows in each class: {listed(sizes, _CLASSES_LISTED)}."
+    source = detail_source(report)
     if not report.confused_classes:
-        return Section("Most confused classes", f"{lead} No edge joins two classes.")
+        return Section(
+            "Most confused classes", f"{lead} No edge of {source} joins two classes."
+        )
     return Section(
         "Most confused classes",
-        f"{lead} The shares are of one class's edges that end in the other.",
+        f"{lead} The shares are of one class's edges that end in the other, in "
+        f"{source}.",
         ("Class A", "Class B", "A to B", "B to A"),
         [
             (*pair.classes, *map(percent, pair.shares))
@@ -178,7 +186,10 @@ def classes_section(report: ReportContent) -> Section:
 
 def rows_section(report: ReportContent) -> Section:
     if not report.hardest_rows:
-        return Section("Hardest rows", "No row is joined to another class.")
+        return Section(
+            "Hardest rows",
+            f"No row is joined to another class in {detail_source(report)}.",
+        )
     return Section(
         "Hardest rows",
         "Check their labels first. The shares are of a row's edges, and of its "
