@@ -61,8 +61,8 @@ class BayesErrorBoundCV(GraphEstimator):
         linear, kernel, mixture and tree models suited to the size of X, and a blend
         of them.
     backend : {"owm", "fr", "knn"} or GraphBackend, default=None
-        The graph. None means three matchings, or fewer if a fold has under four rows
-        per class.
+        The graph. None means three matchings, or fewer if classes have under four
+        rows in a fold.
     cv : int, splitter or iterable of splits, default=5
         The number of stratified folds. They do not depend on the order of the rows,
         and keep groups and copied rows together. A splitter must hold out each row

@@ -15,6 +15,8 @@ from ._measure import GraphOptions, measure
 from ._sample import Sample
 
 N_MATCHINGS = 3
+# The share of the rows outside the largest class that may be too few for a matching.
+_MAX_CRAMPED_SHARE = 0.02
 
 
 def choose_backend(
@@ -25,18 +27,27 @@ def choose_backend(
 ) -> GraphBackend:
     """The user's backend, or three matchings if the graphs have room for them.
 
-    A class needs m + 1 rows in a graph to stay within itself through m matchings.
+    A class needs m + 1 rows in a graph to stay within itself through m matchings. A
+    single row crosses in any case, so it is no reason to take fewer.
     """
     if backend is not None:
         return resolve_backend(backend)
     labels, units = arrangement.labels, arrangement.units
-    n_rows = block_limit(options.max_samples, len(labels))
-    for part in parts:
+    limit = block_limit(options.max_samples, len(labels))
+    counts = np.zeros((len(parts), int(labels.max()) + 1))
+    for number, part in enumerate(parts):
         groups = None if units is None else units[part]
         draws = plan_draws(labels[part], groups, options.balanced)
-        n_rows = min(n_rows, len(part if draws is None else draws[0]))
-    rows_per_class = n_rows // (int(labels.max()) + 1)
-    return OWMBackend(n_matchings=min(max(rows_per_class - 1, 1), N_MATCHINGS))
+        drawn = labels[part if draws is None else part[draws[0]]]
+        n_blocks = -(-len(drawn) // limit)
+        counts[number] = np.bincount(drawn, minlength=counts.shape[1]) / n_blocks
+    allowed = _MAX_CRAMPED_SHARE * (counts.sum() - counts.sum(axis=0).max())
+    # m matchings also need more than m rows in all.
+    most = min(N_MATCHINGS, int(counts.sum(axis=1).min()) - 1)
+    for n_matchings in range(most, 1, -1):
+        if counts[(counts > 1) & (counts < n_matchings + 1)].sum() <= allowed:
+            return OWMBackend(n_matchings=n_matchings)
+    return OWMBackend(n_matchings=1)
 
 
 def graph_on_probabilities(

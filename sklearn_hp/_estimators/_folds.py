@@ -142,7 +142,10 @@ def _follow_splitter(cv: Any, sample: Sample, arrangement: Arrangement) -> IntAr
     for number, (train, test) in enumerate(splits):
         fold_of[test] = number
         times_tested[test] += 1
-        is_partition &= len(np.arange(n_rows)[train]) == n_rows - len(fold_of[test])
+        times_used = np.zeros(n_rows, np.intp)
+        times_used[train] += 1
+        times_used[test] += 1
+        is_partition &= bool((times_used == 1).all())
     if not (is_partition and (times_tested == 1).all()):
         raise ValueError(
             "cv must hold out every row exactly once and train on all the others, as "
@@ -174,21 +177,24 @@ def _check_folds(
             f"A fold holds a single {'row' if units is None else 'group'}, so no graph "
             "can be built in it. Use fewer folds, or BayesErrorBound."
         )
-    missing = sample.classes[(held == 0).any(axis=0)].tolist()
-    if not missing:
+    scarce = sample.classes[(held < 2).any(axis=0)].tolist()
+    if not scarce:
         return
-    fact = f"The classes {missing[:10]} are missing from some of the {len(folds)} folds"
+    fact = (
+        f"The classes {scarce[:10]} have one row or none in some of the {len(folds)} "
+        "folds"
+    )
     advice = "Use fewer folds, and stratified ones, or merge or drop the rare classes."
     if balanced:
-        raise ValueError(f"{fact}, but balanced=True needs each in all. {advice}")
+        raise ValueError(f"{fact}, but balanced=True needs two in each. {advice}")
     if units is not None and np.count_nonzero(held, axis=1).min() < 2:
         raise ValueError(
             f"{fact}, as they have too few groups, and a fold is left with one class. "
             f"{advice}"
         )
     warnings.warn(
-        f"{fact}. A class with one row in a fold forces edges to cross, which loosens "
-        f"the upper bound. {advice}",
+        f"{fact}. A lone row forces edges to cross, which loosens the upper bound and "
+        f"lowers the divergence. {advice}",
         MissingClassWarning,
         stacklevel=4,
     )
