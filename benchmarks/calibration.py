@@ -3,8 +3,8 @@
     python -m benchmarks.calibration [--runs 1000] [--table main options checks]
 
 "main" crosses both graphs with dimension, class shares and kind of data. "options"
-covers blocks, several graphs and the balanced error. "checks" compares `groups` and
-`balanced` with known answers. The exit status is 1 if a figure misses its target.
+covers neighbours, several graphs, blocks and the balanced error. "checks" compares
+`groups` and `balanced` with known answers. The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -17,9 +17,9 @@ from itertools import product
 import numpy as np
 from scipy import stats
 
-from sklearn_hp import BayesErrorBound, HPDivergenceEstimator, k_sample_test
+from sklearn_hp import BayesErrorBound, k_sample_test
 from sklearn_hp._statistics import divergence_interval
-from sklearn_hp.backends import FRBackend, GraphBackend, OWMBackend
+from sklearn_hp.backends import FRBackend, GraphBackend, KNNBackend, OWMBackend
 from sklearn_hp.exceptions import DuplicateRowsWarning
 
 MAX_FALSE_REJECTIONS = 0.065
@@ -32,6 +32,7 @@ KINDS = ("continuous", "discrete", "grouped")
 BACKENDS = {
     "OWM": OWMBackend(),
     "FR": FRBackend(),
+    "1-NN": KNNBackend(),
     "3 matchings": OWMBackend(n_matchings=3),
     "3 trees": FRBackend(n_trees=3),
 }
@@ -84,24 +85,42 @@ def false_rejections(cell: Cell, n_runs: int, rng: np.random.Generator) -> float
     return float(np.mean(np.array(pvalues) <= 0.05))
 
 
-def coverage(cell: Cell, n_runs: int, rng: np.random.Generator) -> tuple[float, ...]:
-    """The mean divergence, how often intervals hold it, and their relative width."""
-    estimates, intervals = [], []
+@dataclass(frozen=True)
+class Coverage:
+    #: The mean of the divergence estimates.
+    mean: float
+    #: How often the divergence's interval holds that mean.
+    of_divergence: float
+    #: Its mean width, over that of a normal interval with the estimates' true spread.
+    width: float
+    #: How often the Bayes error's interval holds the means of both bounds.
+    of_bounds: float
+
+
+def coverage(cell: Cell, n_runs: int, rng: np.random.Generator) -> Coverage:
+    """How the 95% intervals fare when the classes differ."""
+    figures = []
+    bound = BayesErrorBound(
+        cell.backend, max_samples=cell.max_samples, balanced=cell.balanced
+    )
     for run in range(n_runs):
         X, y, groups = cell.draw(rng, distance=2 if cell.n_features == 2 else 3)
-        options = {"max_samples": cell.max_samples, "random_state": run}
-        if cell.balanced:
-            fitted = BayesErrorBound(cell.backend, balanced=True, **options)
-            fitted.fit(X, y, groups=groups)
-            intervals.append(divergence_interval(fitted._fitted_graph(), 0.95))
-        else:
-            fitted = HPDivergenceEstimator(cell.backend, **options)
-            intervals.append(fitted.fit(X, y, groups=groups).confidence_interval())
-        estimates.append(fitted.divergence_)
-    low, high = np.transpose(intervals)
-    mean = np.mean(estimates)
-    needed = 2 * stats.norm.ppf(0.975) * np.std(estimates, ddof=1)
-    return mean, np.mean((low <= mean) & (mean <= high)), np.mean(high - low) / needed
+        bound.set_params(random_state=run).fit(X, y, groups=groups)
+        # HPDivergenceEstimator's interval, without building the same graph again.
+        interval = divergence_interval(bound._fitted_graph(), 0.95)
+        bounds = bound.lower_bound_, bound.upper_bound_
+        figures.append(
+            [bound.divergence_, *interval, *bounds, *bound.confidence_interval()]
+        )
+    divergence, low, high, lower, upper, least, most = np.transpose(figures)
+    mean = divergence.mean()
+    needed = 2 * stats.norm.ppf(0.975) * divergence.std(ddof=1)
+    return Coverage(
+        mean=mean,
+        of_divergence=np.mean((low <= mean) & (mean <= high)),
+        width=np.mean(high - low) / needed,
+        of_bounds=np.mean((least <= lower.mean()) & (upper.mean() <= most)),
+    )
 
 
 def main_cells() -> Iterator[Cell]:
@@ -111,20 +130,25 @@ def main_cells() -> Iterator[Cell]:
 
 def option_cells() -> Iterator[Cell]:
     for kind in KINDS:
+        yield Cell("1-NN", kind, 2, 0.5)
         yield Cell("3 matchings", kind, 2, 0.5)
         yield Cell("3 trees", kind, 2, 0.1)
         yield Cell("OWM", kind, 2, 0.5, max_samples=100)
         yield Cell("OWM", kind, 2, 0.1, balanced=True)
+        yield Cell("FR", kind, 2, 0.1, balanced=True)
 
 
 def print_table(cells: Iterator[Cell], n_runs: int) -> bool:
-    print("| Graph | Data | d | Classes | False rejections | Mean | Coverage | Width |")
-    print("|---|---|--:|---|--:|--:|--:|--:|")
+    print(
+        "| Graph | Data | d | Classes | False rejections | Mean | Coverage | Width "
+        "| Bounds covered |\n|---|---|--:|---|--:|--:|--:|--:|--:|"
+    )
     is_met = True
     for number, cell in enumerate(cells):
         rng = np.random.default_rng(number)
-        mean, covered, width = coverage(cell, n_runs, rng)
-        is_met &= covered >= MIN_COVERAGE and width <= MAX_WIDTH
+        found = coverage(cell, n_runs, rng)
+        is_met &= min(found.of_divergence, found.of_bounds) >= MIN_COVERAGE
+        is_met &= found.width <= MAX_WIDTH
         graph, level = cell.graph, "no test"
         if cell.max_samples:
             graph += f", blocks of {cell.max_samples}"
@@ -137,7 +161,8 @@ def print_table(cells: Iterator[Cell], n_runs: int) -> bool:
         classes = f"{100 - 100 * cell.minority:.0f}:{100 * cell.minority:.0f}"
         print(
             f"| {graph} | {cell.kind} | {cell.n_features} | {classes} | {level} | "
-            f"{mean:.2f} | {covered:.1%} | {width:.2f} |",
+            f"{found.mean:.2f} | {found.of_divergence:.1%} | {found.width:.2f} | "
+            f"{found.of_bounds:.1%} |",
             flush=True,
         )
     return is_met

@@ -46,6 +46,11 @@ class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def _check_columns(self, X: Any, checked: Any, *, reset: bool) -> None:
         """Record the names and the number of the columns, or compare with them."""
+        if reset and type(X) is np.ndarray:
+            # validate_data's search for names would take a tenth of a small fit.
+            vars(self).pop("feature_names_in_", None)
+            self.n_features_in_ = checked.shape[1]
+            return
         named = X if hasattr(X, "columns") else checked
         validate_data(self, named, reset=reset, skip_check_array=True)
 

@@ -107,7 +107,9 @@ def deal_blocks(
 ) -> list[slice | IntArray]:
     """Split positions into the fewest blocks within the limit, of about equal size."""
     n_blocks = -(-n_rows // limit)
-    if groups is not None and n_blocks > 1:
+    if n_blocks == 1:
+        return [slice(0, n_rows)]
+    if groups is not None:
         # Dealt round group by group, so that no group crowds a block. The groups come
         # in the order of their first rows, which their names do not decide.
         _, first, group = np.unique(groups, return_index=True, return_inverse=True)

@@ -176,7 +176,10 @@ def _pool(
         tie_sets = None
 
     for (edges, _), block in zip(results, vertices, strict=True):
-        edges[:] = edges + block.start if isinstance(block, slice) else block[edges]
+        if isinstance(block, slice):
+            edges += block.start
+        else:
+            edges[:] = block[edges]
     return LabelledGraph(
         edges=np.concatenate([edges for edges, _ in results]),
         nominal_edges=sum(nominal for _, nominal in results),

@@ -14,8 +14,8 @@ from .._graphs._features import check_distance_matrix, check_features
 from .._statistics import IntArray
 from ..exceptions import MissingClassWarning
 
-# The overlap between classes is a dense square table, of 3.2 GB at this size.
-MAX_CLASSES = 20_000
+# More classes than this are the values of an ID column.
+MAX_CLASSES = 1_000_000
 
 # Labels are coded this many at a time, to keep temporary arrays small.
 _CHUNK = 2**18

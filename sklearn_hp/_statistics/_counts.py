@@ -10,6 +10,9 @@ from ._bounds import Estimate
 from ._graph import FloatArray, LabelledGraph
 from ._ties import average_over_ties
 
+# The overlap between classes is a dense square table, of 5 GB at this size.
+MAX_OVERLAP_CLASSES = 25_000
+
 
 def count_cross_edges(graph: LabelledGraph) -> Estimate:
     """The number of cross edges, in expectation over identical rows."""
@@ -50,12 +53,17 @@ def class_shares(graph: LabelledGraph) -> FloatArray:
 
 def class_overlap(graph: LabelledGraph) -> FloatArray:
     """Row i: the shares of the classes in which the edges of class i end."""
+    if graph.n_classes > MAX_OVERLAP_CLASSES:
+        raise ValueError(
+            f"class_overlap_ is a square table for at most {MAX_OVERLAP_CLASSES:,} "
+            f"classes; got {graph.n_classes:,}. Count the pairs in y[edges_] instead."
+        )
     averaged = average_over_ties(graph)
     counts = sparse.csr_array(averaged.class_counts)
     ends = (counts.T @ (averaged.pair_weights @ counts)).toarray()
     # The product also counted each vertex as a neighbour of itself.
     ends[np.diag_indices_from(ends)] -= counts.T @ averaged.pair_weights.diagonal()
-    ends = np.maximum(ends, 0)
+    np.maximum(ends, 0, out=ends)
     return _share(ends, ends.sum(axis=1, keepdims=True))
 
 

@@ -54,7 +54,9 @@ class AveragedGraph:
     def cross_values(self) -> FloatArray:
         """Per link, the share of those pairs whose labels differ."""
         counts = self.class_counts
-        step = _CHUNK // self.n_classes + 1
+        is_sparse = sparse.issparse(counts)
+        width = int(np.diff(counts.indptr).max()) if is_sparse else self.n_classes
+        step = _CHUNK // width + 1
         agreeing = np.empty(len(self.first))
         for start in range(0, len(agreeing), step):
             chunk = slice(start, start + step)

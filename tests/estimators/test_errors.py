@@ -122,8 +122,17 @@ def test_an_unfitted_estimator_says_so():
 
 
 def test_too_many_classes_are_refused():
-    with pytest.raises(ValueError, match="20,001 classes, and the limit is 20,000"):
-        BayesErrorBound().fit(np.zeros((20_001, 1)), np.arange(20_001))
+    with pytest.raises(ValueError, match="1,000,001 classes, and the limit is"):
+        BayesErrorBound().fit(np.zeros((1_000_001, 1)), np.arange(1_000_001))
+
+
+def test_very_many_classes_get_bounds_but_no_square_table():
+    y = np.repeat(np.arange(30_000), 2)
+    bound = BayesErrorBound().fit((y + np.arange(60_000) % 2 / 10)[:, None], y)
+    assert bound.upper_bound_ == 0
+    assert bound.confidence_interval()[1] < 0.001
+    with pytest.raises(ValueError, match=r"at most 25,000 classes.*y\[edges_\]"):
+        _ = bound.class_overlap_
 
 
 def test_a_target_that_looks_like_an_id_warns():

@@ -2,6 +2,7 @@
 
 import os
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import joblib
@@ -74,6 +75,18 @@ def test_one_graph_runs_on_threads(data, tmp_path):
     assert seen(tmp_path)[:2] == [{os.getpid()}, {min(2, joblib.cpu_count())}]
 
 
+def test_fits_in_several_threads_give_their_own_results():
+    def edges(seed):
+        X = np.random.default_rng(seed).normal(size=(1000, (2, 20)[seed % 2]))
+        backend = ("owm", "fr", "knn")[seed % 3]
+        return BayesErrorBound(backend).fit(X, np.arange(1000) % 2).edges_
+
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(edges, range(24)))
+    for seed, found in enumerate(together):
+        assert_array_equal(found, edges(seed))
+
+
 @pytest.mark.parametrize("outer", ["loky", "threading"])
 def test_a_parallel_search_is_not_oversubscribed(data, tmp_path, outer):
     with joblib.parallel_config(backend=outer):
@@ -143,3 +156,9 @@ def test_progress_is_reported_only_on_request(data, capsys):
     assert capsys.readouterr() == ("", "")
     BayesErrorBound(max_samples=200, verbose=1).fit(*data)
     assert "graph 3 of 3: 200 rows" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("backend", "stage"), [("owm", "matching"), ("fr", "tree")])
+def test_a_single_graph_reports_the_solvers_progress(data, capsys, backend, stage):
+    BayesErrorBound(backend, verbose=1).fit(*data)
+    assert stage in capsys.readouterr().out
