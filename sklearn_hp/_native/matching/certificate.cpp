@@ -52,15 +52,25 @@ Duals::Duals(const Certificate& certificate)
     : potential_(certificate.vertex_dual),
       position_(potential_.size()),
       gap_(potential_.size(), 0) {
-  std::vector<Weight> opening(potential_.size(), 0);
+  const auto n = static_cast<Vertex>(potential_.size());
+  const auto is_large = [&](const OddSet& set) { return set.end - set.begin > n / 2; };
+  // Read as a ring from where the innermost large set begins, the order keeps the
+  // complement of each large set in one piece.
+  Vertex start = 0;
   for (const OddSet& set : certificate.odd_sets) {
-    opening[set.begin] += set.dual;
-    gap_[set.end - 1] -= set.dual;
+    if (is_large(set)) start = set.begin;
+  }
+  const auto turned = [&](Vertex k) { return k < start ? k + (n - start) : k - start; };
+
+  std::vector<Weight> opening(n, 0);
+  for (const OddSet& set : certificate.odd_sets) {
+    opening[turned(is_large(set) ? set.end % n : set.begin)] += set.dual;
+    gap_[turned((is_large(set) ? set.begin : set.end) - 1)] -= set.dual;
   }
   Weight around = 0;
-  for (std::size_t k = 0; k < gap_.size(); ++k) {
-    const Vertex v = certificate.order[k];
-    position_[v] = static_cast<Vertex>(k);
+  for (Vertex k = 0; k < n; ++k) {
+    const Vertex v = certificate.order[k < n - start ? k + start : k - (n - start)];
+    position_[v] = k;
     around += opening[k];
     potential_[v] += around;
     around += gap_[k];

@@ -25,6 +25,10 @@ struct Certificate {
 };
 
 // Answers slack queries about any pair of vertices in constant time.
+//
+// A set of over half the vertices is replaced by its complement, which the same edges
+// leave. Slacks stay the same, but most potentials get smaller, and pricing is quick
+// for vertices of small potential.
 class Duals {
  public:
   explicit Duals(const Certificate& certificate);

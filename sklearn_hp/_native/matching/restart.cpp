@@ -21,36 +21,59 @@ BlossomSolver::BlossomSolver(const Graph& graph, Runner& runner)
       places_(graph.size()),
       alarms_(graph.size()),
       last_joined_(graph.size(), -1) {
-  match_greedily();
+  start_large_scales_first();
 }
 
-// Each dual starts at half the vertex's lightest edge and rises until an edge is tight.
-void BlossomSolver::match_greedily() {
-  for (Vertex v = 0; v < graph_.size(); ++v) {
+// Each dual starts at half the vertex's lightest edge. A tree that must grow far would
+// sweep through every denser region that is already matched, but stops at the first
+// vertex of one that is not. So vertices in sparse regions are matched first.
+void BlossomSolver::start_large_scales_first() {
+  const Vertex n = graph_.size();
+  std::vector<std::vector<Vertex>> by_scale(65);
+  std::vector<Weight> weights;
+  for (Vertex v = 0; v < n; ++v) {
     runner_.poll(v);
-    if (graph_.begin(v) == graph_.end(v)) throw NoSuchGraph();
-    Weight lightest = never;
+    weights.clear();
     for (Graph::Arc arc = graph_.begin(v); arc != graph_.end(v); ++arc) {
-      lightest = std::min(lightest, graph_.weight(arc));
+      weights.push_back(graph_.weight(arc));
     }
-    blossoms_.add_to_dual(v, lightest / 2);
+    if (weights.empty()) throw NoSuchGraph();
+    static const std::size_t kth = tune("KTH", 4);
+    const std::size_t k = std::min<std::size_t>(kth, weights.size());
+    std::partial_sort(weights.begin(), weights.begin() + k, weights.end());
+    blossoms_.add_to_dual(v, weights[0] / 2);
+    by_scale[__builtin_clzll(weights[k - 1] | 1)].push_back(v);
   }
-  for (Vertex v = 0; v < graph_.size(); ++v) {
+  std::size_t n_done = 0;
+  for (const std::vector<Vertex>& vertices : by_scale) {
+    n_done += vertices.size();
+    if (n_done > n * tune("SHARE", 0.5)) break;
+    for (const Vertex v : vertices) match_greedily(v);
+    std::vector<Vertex> roots;
+    for (const Vertex v : vertices) if (label(v) == v && !match_[v].exists()) roots.push_back(v);
+    grow_forest(roots, 0);
+  }
+  for (Vertex v = 0; v < n; ++v) {
     runner_.poll(v);
-    if (match_[v].exists()) continue;
-    Weight least_slack = never;
-    Vertex partner = no_vertex;
-    for (Graph::Arc arc = graph_.begin(v); arc != graph_.end(v); ++arc) {
-      const Vertex head = graph_.head(arc);
-      const Weight slack = graph_.weight(arc) - potential(v) - potential(head);
-      if (slack < least_slack || (slack == least_slack && !match_[head].exists())) {
-        least_slack = slack;
-        partner = head;
-      }
-    }
-    blossoms_.add_to_dual(v, least_slack);
-    if (!match_[partner].exists()) match({v, partner});
+    match_greedily(v);
   }
+}
+
+// Raises the dual of a single unmatched vertex until an edge is tight.
+void BlossomSolver::match_greedily(Vertex v) {
+  if (match_[label(v)].exists() || blossoms_.size(label(v)) > 1) return;
+  Weight least_slack = never;
+  Vertex partner = no_vertex;
+  for (Graph::Arc arc = graph_.begin(v); arc != graph_.end(v); ++arc) {
+    const Vertex head = graph_.head(arc);
+    const Weight slack = graph_.weight(arc) - potential(v) - potential(head);
+    if (slack < least_slack || (slack == least_slack && !match_[label(head)].exists())) {
+      least_slack = slack;
+      partner = head;
+    }
+  }
+  blossoms_.add_to_dual(v, least_slack);
+  if (!match_[label(partner)].exists()) match({v, partner});
 }
 
 std::vector<Vertex> BlossomSolver::unmatched_labels(Vertex first, Vertex last) const {

@@ -74,7 +74,8 @@ class BlossomSolver {
   void dissolve(Vertex tree);
 
   // restart.cpp: the changes made while no tree stands.
-  void match_greedily();
+  void start_large_scales_first();
+  void match_greedily(Vertex v);
   std::vector<Vertex> unmatched_labels(Vertex first, Vertex last) const;
   void open_at(Vertex base);
   void unmatch(Vertex label);

@@ -1,0 +1,232 @@
+"""Ranking preprocessings by how well the classes separate in held-out rows."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import clone
+from sklearn.exceptions import FitFailedWarning
+from sklearn.utils.parallel import Parallel, delayed
+
+from .._estimators._draws import block_limit
+from .._estimators._folds import Fold
+from .._estimators._measure import GraphOptions, measure
+from .._estimators._ordering import Seed, draw_seed
+from .._estimators._sample import check_sample
+from .._graphs._metrics import MetricLike
+from .._statistics import check_confidence_level
+from .._statistics._paired import FoldEdges, paired_margin
+from ..backends._base import GraphBackend
+from ..backends._builtin import resolve_backend
+from ._comparison import PreprocessingComparison
+from ._rows import RawSample, check_raw_sample
+from ._splits import make_splits
+
+
+def compare_preprocessing(
+    candidates: Any,
+    X: Any,
+    y: ArrayLike,
+    *,
+    groups: ArrayLike | None = None,
+    cv: Any = 5,
+    confidence_level: float = 0.95,
+    backend: str | GraphBackend = "owm",
+    balanced: bool = False,
+    metric: MetricLike = "euclidean",
+    metric_params: dict[str, Any] | None = None,
+    max_samples: float | None = None,
+    n_jobs: int | None = None,
+    random_state: Seed = 0,
+) -> PreprocessingComparison:
+    """Rank preprocessings without training a classifier.
+
+    On the same folds for all, each candidate is fitted on the training rows and applied
+    to the test rows. Its score is the share of edges within a class in a graph on those
+    test rows. A candidate that fails is reported with a warning, and the rest go on.
+
+    Parameters
+    ----------
+    candidates : dict, or list of (str, transformer)
+        The transformers, or pipelines of them, by name. Each is applied, even one that
+        can also predict, such as LDA. None or "passthrough" leaves X as it is.
+    X : {array-like, sparse matrix} of shape (n_samples, ...)
+        The rows, in any form that the candidates take.
+    y : array-like of shape (n_samples,)
+        The class of each row.
+    groups : array-like of shape (n_samples,), default=None
+        Marks rows that are not independent. A group stays in one fold, no edge joins
+        two of its rows, and the intervals count it as one observation.
+    cv : int, splitter or iterable of splits, default=5
+        The number of shuffled, stratified folds, or the splits to use.
+    confidence_level : float, default=0.95
+        The level at which all the intervals hold together.
+    backend : {"owm", "fr", "knn"} or GraphBackend, default="owm"
+        The graph.
+    balanced : bool, default=False
+        Draw equally many rows of each class, as for the balanced error.
+    metric : str or callable, default="euclidean"
+        Any metric of :func:`sklearn.metrics.pairwise_distances` but "precomputed".
+    metric_params : dict, default=None
+        Keyword arguments of the metric.
+    max_samples : int or float, default=None
+        Build each graph in blocks of at most this many rows, or this share of a fold.
+    n_jobs : int, default=None
+        The number of joblib workers. None means 1, and -1 all processors. It does not
+        change the result.
+    random_state : int, RandomState instance or None, default=0
+        Decides the folds and the ties, and seeds every step that has no seed.
+
+    Returns
+    -------
+    comparison : PreprocessingComparison
+        The candidates, best first, each with an interval for its difference from the
+        best.
+
+    See Also
+    --------
+    ComparisonDisplay : Draw the result.
+    MetaLearningScorer : The same score, for a grid search.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from sklearn.preprocessing import StandardScaler
+    >>> from sklearn_hp import compare_preprocessing
+    >>> candidates = {"raw": None, "scaled": StandardScaler()}
+    >>> compare_preprocessing(candidates, *load_wine(return_X_y=True)).best_name
+    'scaled'
+    """
+    named = _check_candidates(candidates)
+    check_confidence_level(confidence_level)
+    if metric == "precomputed":
+        raise ValueError(
+            "compare_preprocessing cannot use metric='precomputed': a transformer "
+            "needs features. Pass the features and a metric instead."
+        )
+    seed = draw_seed(random_state)
+    options = GraphOptions(
+        resolve_backend(backend), metric, metric_params, max_samples, balanced, n_jobs
+    )
+    options = replace(options, n_jobs=1, random_state=seed)
+    sample = check_raw_sample(X, y, groups, seed, check_copies=True)
+    block_limit(max_samples, len(sample.order))
+    splits = make_splits(cv, sample)
+
+    seeds = np.random.default_rng([seed, 1]).integers(2**31, size=len(splits)).tolist()
+    outcomes = iter(
+        Parallel(n_jobs=n_jobs)(
+            delayed(_try_fold)(candidate, sample, split, options, fold_seed)
+            for candidate in named.values()
+            for split, fold_seed in zip(splits, seeds, strict=True)
+        )
+    )
+    edges, errors = {}, {}
+    for name in named:
+        folds = [next(outcomes) for _ in splits]
+        if reasons := [fold for fold in folds if isinstance(fold, str)]:
+            errors[name] = reasons[0]
+        else:
+            edges[name] = folds
+    _report_failures(errors, len(named))
+    return _rank(edges, errors, confidence_level)
+
+
+def _check_candidates(candidates: Any) -> dict[str, Any]:
+    pairs = list(candidates.items()) if isinstance(candidates, Mapping) else candidates
+    if not (
+        isinstance(pairs, list | tuple)
+        and pairs
+        and all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs)
+        and all(isinstance(name, str) for name, _ in pairs)
+    ):
+        raise ValueError(
+            "candidates must name at least one transformer, as in {'raw': None, "
+            f"'scaled': StandardScaler()}}; got {candidates!r}."
+        )
+    names = [name for name, _ in pairs]
+    if repeated := sorted({name for name in names if names.count(name) > 1}):
+        raise ValueError(f"candidates must have distinct names; {repeated} recur.")
+    return dict(pairs)
+
+
+def _try_fold(
+    candidate: Any, sample: RawSample, split: Fold, options: GraphOptions, seed: int
+) -> FoldEdges | str:
+    """The edges on one test fold, or why there are none."""
+    X, y, groups = sample.take(split.test)
+    try:
+        if candidate is not None and not _is_passthrough(candidate):
+            transformer = _seeded_clone(candidate, seed)
+            transformer.fit(*sample.take(split.train)[:2])
+            X = transformer.transform(X)
+        features = check_sample(X, y, groups, metric=options.metric, is_fold=True)
+        graph = measure(features, options, check_copies=False).graph
+    except (
+        Exception
+    ) as error:  # A candidate is the user's code, and can raise anything.
+        return f"{type(error).__name__}: {error}"
+    return FoldEdges.of(graph, sample.units[split.test])
+
+
+def _is_passthrough(candidate: Any) -> bool:
+    return isinstance(candidate, str) and candidate == "passthrough"
+
+
+def _seeded_clone(candidate: Any, seed: int) -> Any:
+    if not hasattr(candidate, "transform"):
+        raise TypeError(
+            f"{type(candidate).__name__} has no transform method, so it cannot be "
+            "applied to held-out rows. Pass the preprocessing without a classifier."
+        )
+    transformer = clone(candidate)
+    unseeded = {
+        name: seed
+        for name, value in transformer.get_params().items()
+        if name.rpartition("__")[2] == "random_state" and value is None
+    }
+    if unseeded:
+        transformer.set_params(**unseeded)
+    return transformer
+
+
+def _report_failures(errors: dict[str, str], n_candidates: int) -> None:
+    reasons = "".join(f"\n{name!r}: {reason}" for name, reason in errors.items())
+    if len(errors) == n_candidates:
+        raise ValueError(f"Every candidate failed.{reasons}")
+    if errors:
+        warnings.warn(
+            f"{len(errors)} of the {n_candidates} candidates failed.{reasons}",
+            FitFailedWarning,
+            stacklevel=3,
+        )
+
+
+def _rank(
+    edges: dict[str, list[FoldEdges]], errors: dict[str, str], confidence_level: float
+) -> PreprocessingComparison:
+    scores = {name: [1 - fold.rate for fold in folds] for name, folds in edges.items()}
+    means = {name: float(np.mean(values)) for name, values in scores.items()}
+    # Rounded, so that the order of a sum does not decide between equal scores.
+    best, *others = sorted(means, key=lambda name: -round(means[name], 12))
+
+    # The best is chosen by looking, so any pair could be one of those reported.
+    level = 1 - (1 - confidence_level) / max(math.comb(len(edges), 2), 1)
+    intervals = [(0.0, 0.0)]
+    for name in others:
+        difference = means[name] - means[best]
+        margin = paired_margin(edges[name], edges[best], level)
+        intervals.append((max(difference - margin, -1), min(difference + margin, 1)))
+
+    failed = [[math.nan] * len(edges[best])] * len(errors)
+    return PreprocessingComparison(
+        names=(best, *others, *errors),
+        fold_scores=np.array([scores[name] for name in (best, *others)] + failed),
+        intervals=np.array(intervals + [(math.nan, math.nan)] * len(errors)),
+        confidence_level=confidence_level,
+        errors=errors,
+    )
