@@ -138,7 +138,7 @@ class BayesErrorBoundCV(GraphEstimator):
     >>> X[:, :2] += 2 * y[:, None]
     >>> bound = BayesErrorBoundCV([LogisticRegression()]).fit(X, y)
     >>> print(f"{bound.lower_bound_:.2f} to {bound.upper_bound_:.2f}")
-    0.07 to 0.12
+    0.06 to 0.11
     """
 
     def __init__(

@@ -29,6 +29,7 @@ struct Problem {
 // Each throws NoSuchGraph, Stopped or std::bad_alloc, and speaks in row numbers.
 Matching solve_matching(const Problem& problem, bool start_paired);
 std::vector<Edge> solve_spanning_tree(const Problem& problem);
-std::vector<Edge> solve_nearest_neighbors(const Problem& problem, std::size_t n_neighbors);
+std::vector<Edge> solve_nearest_neighbors(const Problem& problem,
+                                          std::size_t n_neighbors);
 
 }  // namespace hp

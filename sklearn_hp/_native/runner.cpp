@@ -33,7 +33,8 @@ void Runner::report(const std::string& message) const {
   if (!host_.report(host_.context, message.c_str())) throw Stopped();
 }
 
-void Runner::report_share(const char* stage, std::size_t n_done, std::size_t n_steps) const {
+void Runner::report_share(const char* stage, std::size_t n_done,
+                          std::size_t n_steps) const {
   const std::size_t tenths = 10 * n_done / n_steps;
   if (n_steps < 32 || tenths == 10 * (n_done - 1) / n_steps) return;
   report(std::string(stage) + ": " + std::to_string(10 * tenths) + "%");

@@ -25,9 +25,11 @@ class Boruvka {
   std::vector<Edge> run() {
     while (roots_.size() > 1) {
       // The largest component costs most to search from, and can wait to be reached.
-      resting_ = *std::max_element(roots_.begin(), roots_.end(),
-                                   [&](Vertex a, Vertex b) { return sizes_[a] < sizes_[b]; });
-      for (const Vertex root : roots_) shortest_[root] = {no_vertex, no_vertex, infinity};
+      resting_ =
+          *std::max_element(roots_.begin(), roots_.end(),
+                            [&](Vertex a, Vertex b) { return sizes_[a] < sizes_[b]; });
+      for (const Vertex root : roots_)
+        shortest_[root] = {no_vertex, no_vertex, infinity};
       read_lists();
       // A sample goes first, so that the rest are searched with a short edge to beat.
       for (const std::size_t stride : {64, 1}) search_again(stride);
@@ -52,7 +54,8 @@ class Boruvka {
       if (own == resting_) continue;
       const Span<const Neighbor> list = lists_[v];
       std::uint8_t& n_inside = n_inside_[v];
-      while (n_inside < list.size && component_[list[n_inside].vertex] == own) ++n_inside;
+      while (n_inside < list.size && component_[list[n_inside].vertex] == own)
+        ++n_inside;
       for (std::size_t k = n_inside; k < list.size; ++k) {
         if (list[k].length >= shortest_[own].length) break;
         if (component_[list[k].vertex] == own) continue;
@@ -77,7 +80,7 @@ class Boruvka {
 
     NeighborLists found(query.vertices.size(), 1, infinity);
     for (std::size_t k = 0; k < found.size(); ++k) {
-      found.restart(k, shortest_[component_[query.vertices[k]]].length * tune("BEYOND", 1));
+      found.restart(k, shortest_[component_[query.vertices[k]]].length);
     }
     search_.find_nearest(query, found);
     for (std::size_t k = 0; k < found.size(); ++k) {
@@ -117,7 +120,8 @@ class Boruvka {
     for (const Vertex root : roots_) parent_[root] = find_root(root);
     for (Vertex& component : component_) component = parent_[component];
     const auto was_merged = [&](Vertex root) { return parent_[root] != root; };
-    roots_.erase(std::remove_if(roots_.begin(), roots_.end(), was_merged), roots_.end());
+    roots_.erase(std::remove_if(roots_.begin(), roots_.end(), was_merged),
+                 roots_.end());
   }
 
   const PairSearch& search_;

@@ -66,5 +66,3 @@ struct NoSuchGraph : std::domain_error {
 };
 
 }  // namespace hp
-#include <cstdlib>
-inline double tune(const char* name, double value) { const char* s = std::getenv(name); return s ? std::atof(s) : value; }

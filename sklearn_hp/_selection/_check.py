@@ -30,7 +30,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         Raise :class:`~sklearn_hp.exceptions.DifficultyError` in `fit` if even the low
         end of the bound's 95% interval exceeds this error, once the cross edges that
         small classes force are discounted. None only reports: noise features and
-        uneven scales can lift the lower bound above the error that a good model reaches.
+        uneven scales can lift the lower bound above the error of a good model.
 
     Attributes
     ----------

@@ -109,8 +109,8 @@ def bound_curve(
     >>> curve = bound_curve(BayesErrorBound(), X, y, sample_sizes=[0.1, 1.0])
     >>> curve.sample_sizes
     array([ 180, 1797])
-    >>> curve.upper_bounds.mean(axis=1).round(2)
-    array([0.12, 0.02])
+    >>> print("{:.2f} {:.2f}".format(*curve.upper_bounds.mean(axis=1)))
+    0.10 0.02
     """
     check_gives_bounds(estimator, "estimator")
     check_n_jobs(n_jobs)

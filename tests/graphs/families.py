@@ -18,6 +18,12 @@ def far_clusters(rng, n, d):
     return centers[np.arange(n) // 7] + rng.normal(size=(n, d))
 
 
+def islands(rng, n, d):
+    """Clusters too large for any row to have a near neighbour outside its own."""
+    centers = rng.choice([5, 1e3]) * rng.normal(size=(n // 25 + 1, d))
+    return centers[rng.integers(len(centers), size=n)] + rng.normal(size=(n, d))
+
+
 def two_distant_halves(rng, n, d):
     return 1e6 * (np.arange(n) < (n // 2 | 1))[:, None] + rng.normal(size=(n, d))
 
@@ -51,6 +57,7 @@ def outlier(rng, n, d):
 FAMILIES = [
     gaussian,
     far_clusters,
+    islands,
     two_distant_halves,
     cauchy,
     line,

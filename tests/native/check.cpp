@@ -22,7 +22,8 @@ void expect(bool holds, const std::string& what) {
 enum Family { gaussian, far_clusters, heavy_tails, integer_ties, outlier, n_families };
 
 struct Data {
-  Data(Family family, Vertex n, std::size_t d, bool grouped, unsigned seed) : n(n), d(d) {
+  Data(Family family, Vertex n, std::size_t d, bool grouped, unsigned seed)
+      : n(n), d(d) {
     std::mt19937 random(seed);
     std::normal_distribution<double> normal;
     std::vector<double> center(d, 0);
@@ -31,7 +32,8 @@ struct Data {
       keys.push_back(row);
       if (grouped) groups.push_back(row % (n / 2));
       for (std::size_t f = 0; f < d; ++f) {
-        if (family == far_clusters && row % (n / 5 | 1) == 0) center[f] = 1e4 * normal(random);
+        if (family == far_clusters && row % (n / 5 | 1) == 0)
+          center[f] = 1e4 * normal(random);
         double value = center[f] + normal(random);
         if (family == heavy_tails) value /= normal(random);
         if (family == integer_ties) value = std::round(value);
@@ -46,7 +48,8 @@ struct Data {
   double distance(Vertex u, Vertex v) const {
     if (!groups.empty() && groups[u] == groups[v]) return infinity;
     double sum = 0;
-    for (std::size_t f = 0; f < d; ++f) sum += std::pow(values[u * d + f] - values[v * d + f], 2);
+    for (std::size_t f = 0; f < d; ++f)
+      sum += std::pow(values[u * d + f] - values[v * d + f], 2);
     return std::sqrt(sum);
   }
 
@@ -58,17 +61,29 @@ struct Data {
 
   Problem problem(Method method, Instructions instructions) {
     const auto distances = [](void* self, const Vertex* rows, std::size_t n_rows,
-                              const Vertex* columns, std::size_t n_columns, double* out) {
+                              const Vertex* columns, std::size_t n_columns,
+                              double* out) {
       for (std::size_t k = 0; k < n_rows * n_columns; ++k) {
-        out[k] = static_cast<Data*>(self)->distance(rows[k / n_columns], columns[k % n_columns]);
+        out[k] = static_cast<Data*>(self)->distance(rows[k / n_columns],
+                                                    columns[k % n_columns]);
       }
       return true;
     };
-    const Host host{this, [](void*) { return true; }, [](void*, const char*) { return true; },
-                    distances};
-    const Constraints constraints{keys.data(), groups.empty() ? nullptr : groups.data(), {}};
-    return {method,       Metric::euclidean, n,           d, values.data(), features.data(),
-            first.data(), constraints,       instructions, 2, host};
+    const Host host{this, [](void*) { return true; },
+                    [](void*, const char*) { return true; }, distances};
+    const Constraints constraints{
+        keys.data(), groups.empty() ? nullptr : groups.data(), {}};
+    return {method,
+            Metric::euclidean,
+            n,
+            d,
+            values.data(),
+            features.data(),
+            first.data(),
+            constraints,
+            instructions,
+            2,
+            host};
   }
 
   Vertex n;
@@ -86,7 +101,8 @@ double best_matching_weight(const Data& data) {
     const unsigned rest = set & (set - 1);
     best[set] = __builtin_popcount(set) % 2 == 1 ? best[rest] : infinity;
     for (int v = u + 1; v < data.n; ++v) {
-      if (rest >> v & 1) best[set] = std::min(best[set], best[rest ^ 1 << v] + data.distance(u, v));
+      if (rest >> v & 1)
+        best[set] = std::min(best[set], best[rest ^ 1 << v] + data.distance(u, v));
     }
   }
   return best.back();
@@ -102,13 +118,15 @@ double best_tree_weight(const Data& data) {
     const auto [length, joined] = outside.back();
     outside.pop_back();
     total += length;
-    for (auto& [nearest, v] : outside) nearest = std::min(nearest, data.distance(joined, v));
+    for (auto& [nearest, v] : outside)
+      nearest = std::min(nearest, data.distance(joined, v));
   }
   return total;
 }
 
 double matching_weight(Data& data, Method method, Instructions instructions) {
-  const auto mate = solve_matching(data.problem(method, instructions), false).certificate.mate;
+  const auto mate =
+      solve_matching(data.problem(method, instructions), false).certificate.mate;
   std::vector<Edge> pairs;
   for (Vertex v = 0; v < data.n; ++v) {
     if (mate[v] < v) pairs.push_back({v, mate[v]});
@@ -127,15 +145,18 @@ void check_every_search(Data data, const std::string& name) {
   const double tree = best_tree_weight(data);
   const auto check = [&](Method method, Instructions instructions) {
     const Problem problem = data.problem(method, instructions);
-    expect(is_close(matching_weight(data, method, instructions), matching), "matching " + name);
+    expect(is_close(matching_weight(data, method, instructions), matching),
+           "matching " + name);
     expect(is_close(data.weight(solve_spanning_tree(problem)), tree), "tree " + name);
     expect(data.weight(solve_nearest_neighbors(problem, 1)) <= tree * (1 + 1e-9),
            "neighbours " + name);
   };
-  for (const Method method : {Method::kd_tree, Method::sparse_tiles, Method::host_tiles}) {
+  for (const Method method :
+       {Method::kd_tree, Method::sparse_tiles, Method::host_tiles}) {
     check(method, {});
   }
-  for (const auto set : {Instructions::plain, Instructions::avx2, Instructions::avx512}) {
+  for (const auto set :
+       {Instructions::plain, Instructions::avx2, Instructions::avx512}) {
     check(Method::dense_tiles, set);
   }
 }
@@ -144,11 +165,14 @@ void check_every_search(Data data, const std::string& name) {
 void check_that_false_certificates_are_rejected() {
   Runner runner(Host{nullptr, [](void*) { return true; }, nullptr, nullptr}, 1);
   Graph graph(6);
-  graph.add({{0, 1, 2}, {1, 2, 2}, {0, 2, 2}, {3, 4, 2}, {4, 5, 2}, {3, 5, 2}, {0, 3, 10}},
-            runner);
+  graph.add(
+      {{0, 1, 2}, {1, 2, 2}, {0, 2, 2}, {3, 4, 2}, {4, 5, 2}, {3, 5, 2}, {0, 3, 10}},
+      runner);
   const auto passes = [&](const std::function<void(Certificate&)>& change) {
-    Certificate certificate{
-        {3, 2, 1, 0, 5, 4}, {1, 1, 1, 1, 1, 1}, {0, 1, 2, 3, 4, 5}, {{0, 3, 4}, {3, 6, 4}}};
+    Certificate certificate{{3, 2, 1, 0, 5, 4},
+                            {1, 1, 1, 1, 1, 1},
+                            {0, 1, 2, 3, 4, 5},
+                            {{0, 3, 4}, {3, 6, 4}}};
     change(certificate);
     try {
       verify(certificate, graph, runner);
@@ -159,12 +183,16 @@ void check_that_false_certificates_are_rejected() {
   };
   expect(passes([](auto&) {}), "a true certificate passes");
   expect(!passes([](auto& c) { c.mate = {1, 0, 1, 0, 5, 4}; }), "mates that disagree");
-  expect(!passes([](auto& c) { c.mate = {1, 0, 5, 4, 3, 2}; }), "a pair that is no edge");
+  expect(!passes([](auto& c) { c.mate = {1, 0, 5, 4, 3, 2}; }),
+         "a pair that is no edge");
   expect(!passes([](auto& c) { c.odd_sets[0].dual = 3; }), "a gap to the dual bound");
-  expect(!passes([](auto& c) { c.vertex_dual = {0, 2, 1, 1, 1, 1}; }), "negative slack");
-  expect(!passes([](auto& c) { c.odd_sets = {{0, 3, 9}, {3, 6, -1}}; }), "a negative dual");
+  expect(!passes([](auto& c) { c.vertex_dual = {0, 2, 1, 1, 1, 1}; }),
+         "negative slack");
+  expect(!passes([](auto& c) { c.odd_sets = {{0, 3, 9}, {3, 6, -1}}; }),
+         "a negative dual");
   expect(!passes([](auto& c) { c.odd_sets = {{0, 6, 8}}; }), "an even set");
-  expect(!passes([](auto& c) { c.odd_sets = {{0, 3, 8}, {2, 5, 0}}; }), "sets that cross");
+  expect(!passes([](auto& c) { c.odd_sets = {{0, 3, 8}, {2, 5, 0}}; }),
+         "sets that cross");
   expect(!passes([](auto& c) { c.order[1] = 0; }), "an order with a repeat");
 }
 
@@ -187,6 +215,7 @@ int main() {
   std::sort(line.values.begin(), line.values.end());
   double total = 0;
   for (Vertex v = 0; v < line.n; v += 2) total += line.distance(v, v + 1);
-  expect(is_close(matching_weight(line, Method::kd_tree, {}), total), "matching on a line");
+  expect(is_close(matching_weight(line, Method::kd_tree, {}), total),
+         "matching on a line");
   std::printf("The native checks passed on %u point sets.\n", seed + 1);
 }

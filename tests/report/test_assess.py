@@ -210,7 +210,11 @@ def test_bad_input_names_its_cause(problem, change, cause):
 def test_assess_needs_neither_pandas_nor_matplotlib():
     script = """
 import sys
-sys.modules.update(dict.fromkeys(["pandas", "matplotlib", "pyarrow", "tqdm"]))
+class Missing:
+    def find_spec(self, name, path, target=None):
+        if name in ("pandas", "matplotlib", "pyarrow", "tqdm"):
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, Missing())
 from sklearn_hp import _cli, assess
 X = [[i % 7, "ab"[i % 2]] for i in range(40)]
 report = assess(X, [0, 0, 1, 1] * 10, quick=True)

@@ -118,7 +118,8 @@ void Blossoms::remove_from_rim(Vertex v) {
 
 Certificate Blossoms::certificate(const std::vector<Edge>& match) const {
   const Vertex n = graph_.size();
-  Certificate certificate{std::vector<Vertex>(n, no_vertex), std::vector<Weight>(n), {}, {}};
+  Certificate certificate{
+      std::vector<Vertex>(n, no_vertex), std::vector<Weight>(n), {}, {}};
   certificate.order.reserve(n);
   std::vector<Vertex> position(n);
   for (Vertex top = 0; top < n; ++top) {
@@ -163,7 +164,8 @@ void Blossoms::describe(Vertex label, Vertex base, const std::vector<Vertex>& po
     }
 
     Node based = set.first_child;
-    while (position[last_of(based)] < position[parent.base]) based = siblings_[based].next;
+    while (position[last_of(based)] < position[parent.base])
+      based = siblings_[based].next;
     const std::size_t n_waiting = stack.size();
     stack.push_back({based, parent.base, around});
     for (Node child = siblings_[based].next; child != based;) {

@@ -101,9 +101,15 @@ class Blossoms {
 
   bool is_vertex(Node node) const { return node < graph_.size(); }
   const Blossom& blossom(Node node) const { return blossoms_[node - graph_.size()]; }
-  Vertex label_of(Node node) const { return is_vertex(node) ? node : blossom(node).label; }
-  Vertex first_of(Node node) const { return is_vertex(node) ? node : blossom(node).first; }
-  Vertex last_of(Node node) const { return is_vertex(node) ? node : blossom(node).last; }
+  Vertex label_of(Node node) const {
+    return is_vertex(node) ? node : blossom(node).label;
+  }
+  Vertex first_of(Node node) const {
+    return is_vertex(node) ? node : blossom(node).first;
+  }
+  Vertex last_of(Node node) const {
+    return is_vertex(node) ? node : blossom(node).last;
+  }
   Vertex size_of(Node node) const { return is_vertex(node) ? 1 : blossom(node).size; }
 
   template <class Visit>

@@ -117,7 +117,8 @@ Weight Duals::shared_by_positions(Vertex first, Vertex last) const {
   if (n_between == 0 || at_ends == 0) return at_ends;
   const int level = 31 - __builtin_clz(n_between);
   const std::vector<Weight>& minima = over_blocks_[level];
-  return std::min({at_ends, minima[first_block + 1], minima[last_block - (1 << level)]});
+  return std::min(
+      {at_ends, minima[first_block + 1], minima[last_block - (1 << level)]});
 }
 
 void verify(const Certificate& certificate, const Graph& graph, Runner& runner) {
@@ -133,7 +134,8 @@ void verify(const Certificate& certificate, const Graph& graph, Runner& runner) 
     for (Graph::Arc arc = graph.begin(u); arc != graph.end(u); ++arc) {
       const Vertex v = graph.head(arc);
       // What the ends share only adds slack, so most edges need no range query.
-      if (v < u || graph.weight(arc) >= duals.potential(u) + duals.potential(v)) continue;
+      if (v < u || graph.weight(arc) >= duals.potential(u) + duals.potential(v))
+        continue;
       require(duals.slack(u, v, graph.weight(arc)) >= 0, "an edge has negative slack");
     }
   }

@@ -1,10 +1,10 @@
 #include "matching.hpp"
 
 #include <algorithm>
-#include <numeric>
-#include <tuple>
+#include <optional>
 
 #include "../search/spatial_order.hpp"
+#include "bridges.hpp"
 #include "first_matching.hpp"
 #include "solver.hpp"
 
@@ -19,6 +19,8 @@ constexpr Vertex max_complete_size = 2048;
 // optimum. A large one keeps the ghost out of the way of the greedy start.
 constexpr Weight ghost_weight = WeightGrid::full_scale;
 constexpr std::size_t ghost_edges_per_round = 32;
+
+constexpr std::size_t first_edges_per_vertex = 4;
 
 // Edges among which a perfect matching is to be found if there is any, and a bound on
 // its length.
@@ -67,41 +69,42 @@ class PriceAndRepair {
         pricer_(search.pricer()),
         graph_(search.size() + search.size() % 2) {
     add_new(pricer_->candidates());
+    bridges_.emplace(search, graph_, grid_);
     add_new(start.edges);
     if (ghost_ != no_vertex) connect_ghost(start);
   }
 
   Matching run() {
-    std::optional<BlossomSolver> solver(std::in_place, graph_, runner_);
-    // While the graph still lacks many edges, the last and longest augmenting paths
-    // would only be undone, so the first rounds stop short of them.
-    std::size_t n_left = graph_.size() / tune("EARLY", 1e9);
     for (std::size_t round = 1;; ++round) {
-      try {
-        solver->solve(n_left);
-      } catch (const ClockOverflow&) {
-        solver.emplace(graph_, runner_);
-        solver->solve(n_left);
-      }
-      runner_.report("solved");
-      Certificate certificate = solver->certificate();
+      Certificate certificate = solve();
       const std::vector<PricedEdge> edges = price(Duals(certificate), round);
-      const std::size_t n_violated = std::count_if(
-          edges.begin(), edges.end(), [](const PricedEdge& e) { return e.slack < 0; });
+      const std::size_t n_violated = count_violated(edges);
       runner_.report("matching round " + std::to_string(round) + ": " +
                      std::to_string(graph_.n_edges()) + " edges, " +
                      std::to_string(n_violated) + " violated pairs");
-      if (n_violated == 0 && n_left == 0) {
+      if (n_violated == 0) {
+        solver_.reset();
         verify(certificate, graph_, runner_);
-        solver.reset();
         return in_row_numbers(std::move(certificate));
       }
-      n_left = n_violated < n_left * tune("EARLY2", 1) ? 0 : n_left;
-      repair(edges, *solver);
+      // So many repairs would cost more than a new start.
+      if (8 * n_violated > static_cast<std::size_t>(graph_.size())) solver_.reset();
+      repair(edges);
     }
   }
 
  private:
+  Certificate solve() {
+    if (!solver_) solver_.emplace(graph_, runner_);
+    try {
+      solver_->solve();
+    } catch (const BeyondRepair&) {
+      solver_.emplace(graph_, runner_);
+      solver_->solve();
+    }
+    return solver_->certificate();
+  }
+
   void add_new(std::vector<MeasuredEdge> pairs) {
     std::vector<WeightedEdge> edges;
     edges.reserve(pairs.size());
@@ -118,7 +121,8 @@ class PriceAndRepair {
   void connect_ghost(const Start& start) {
     std::vector<bool> covered(search_.size(), false);
     if (start.edges.size() == static_cast<std::size_t>(search_.size() / 2)) {
-      for (const MeasuredEdge& edge : start.edges) covered[edge.u] = covered[edge.v] = true;
+      for (const MeasuredEdge& edge : start.edges)
+        covered[edge.u] = covered[edge.v] = true;
     }
     std::vector<WeightedEdge> edges;
     for (Vertex v = 0; v < search_.size(); ++v) {
@@ -131,43 +135,40 @@ class PriceAndRepair {
   std::vector<PricedEdge> price(const Duals& duals, std::size_t round) const {
     // Data that is still far from settled after a few rounds gets more edges in each,
     // as far as memory allows.
-    const std::size_t wanted = std::size_t(tune("PER", 4)) << std::min<std::size_t>(round / 3, 6);
+    const std::size_t wanted = first_edges_per_vertex
+                               << std::min<std::size_t>(round / 3, 6);
     const std::size_t affordable = std::max<std::size_t>(8, (1 << 22) / graph_.size());
-    std::vector<PricedEdge> edges = pricer_->price(
-        {duals, grid_, graph_, search_.rules(), std::min(wanted, affordable)});
-    if (ghost_ != no_vertex) price_ghost(duals, edges);
+    const Pricing pricing{duals, grid_, graph_, search_.rules(),
+                          std::min(wanted, affordable)};
 
-    for (PricedEdge& priced : edges) {
-      if (priced.edge.u > priced.edge.v) std::swap(priced.edge.u, priced.edge.v);
-    }
-    const auto ends = [](const PricedEdge& e) { return std::pair(e.edge.u, e.edge.v); };
-    std::sort(edges.begin(), edges.end(), [&](auto& a, auto& b) { return ends(a) < ends(b); });
-    edges.erase(std::unique(edges.begin(), edges.end(),
-                            [&](auto& a, auto& b) { return ends(a) == ends(b); }),
-                edges.end());
+    std::vector<PricedEdge> edges = bridges_->price(pricing);
+    edges = joined({edges, pricer_->price(pricing, count_violated(edges) == 0)});
+    if (ghost_ != no_vertex) price_ghost(duals, edges);
+    keep_distinct(edges);
     return edges;
   }
 
   // The ghost's edges of least slack, violated or not. It gets them a few at a time,
   // because a vertex with an edge to every row would be slow to scan.
   void price_ghost(const Duals& duals, std::vector<PricedEdge>& edges) const {
-    PricedLists worst(1, ghost_edges_per_round, std::numeric_limits<Weight>::max());
+    PricedLists worst(1, ghost_edges_per_round, any_slack);
     for (Vertex v = 0; v < search_.size(); ++v) {
       const Weight slack = duals.slack(v, ghost_, ghost_weight);
       if (slack >= worst.bound(0) || graph_.has_edge(v, ghost_)) continue;
       worst.offer(0, {{v, ghost_, ghost_weight}, slack});
     }
-    edges.insert(edges.end(), worst[0].begin(), worst[0].end());
+    append(worst, edges);
   }
 
-  void repair(const std::vector<PricedEdge>& priced_edges, BlossomSolver& solver) {
+  void repair(const std::vector<PricedEdge>& priced_edges) {
     std::vector<WeightedEdge> edges;
     for (const PricedEdge& priced : priced_edges) edges.push_back(priced.edge);
     graph_.add(edges, runner_);
+    if (!solver_) return;
     std::size_t step = 0;
     for (const PricedEdge& priced : priced_edges) {
       runner_.poll(step++);
-      solver.admit(priced.edge, priced.slack < 0);
+      solver_->admit(priced.edge, priced.slack < 0);
     }
   }
 
@@ -199,6 +200,8 @@ class PriceAndRepair {
   WeightGrid grid_;
   std::unique_ptr<Pricer> pricer_;
   Graph graph_;
+  std::optional<Bridges> bridges_;
+  std::optional<BlossomSolver> solver_;  // empty if the next solve starts afresh
 };
 
 }  // namespace

@@ -1,6 +1,8 @@
 // Pricing: the search of the complete graph for pairs that the duals violate.
 #pragma once
 
+#include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "../search/best_lists.hpp"
@@ -19,6 +21,39 @@ struct PricedEdge {
 
 using PricedLists = BestLists<PricedEdge>;
 
+// The bound of a list that also takes pairs which are not violated.
+constexpr Weight any_slack = std::numeric_limits<Weight>::max();
+
+inline void append(const PricedLists& lists, std::vector<PricedEdge>& edges) {
+  for (std::size_t list = 0; list < lists.size(); ++list) {
+    edges.insert(edges.end(), lists[list].begin(), lists[list].end());
+  }
+}
+
+inline std::vector<PricedEdge> joined(
+    const std::vector<std::vector<PricedEdge>>& parts) {
+  std::vector<PricedEdge> edges;
+  for (const auto& part : parts) edges.insert(edges.end(), part.begin(), part.end());
+  return edges;
+}
+
+inline std::size_t count_violated(const std::vector<PricedEdge>& edges) {
+  return std::count_if(edges.begin(), edges.end(),
+                       [](auto& edge) { return edge.slack < 0; });
+}
+
+// Sorts the edges by their ends, and drops repeats.
+inline void keep_distinct(std::vector<PricedEdge>& edges) {
+  for (PricedEdge& priced : edges) {
+    if (priced.edge.u > priced.edge.v) std::swap(priced.edge.u, priced.edge.v);
+  }
+  const auto ends = [](const PricedEdge& e) { return std::pair(e.edge.u, e.edge.v); };
+  const auto same_ends = [&](auto& a, auto& b) { return ends(a) == ends(b); };
+  std::sort(edges.begin(), edges.end(),
+            [&](auto& a, auto& b) { return ends(a) < ends(b); });
+  edges.erase(std::unique(edges.begin(), edges.end(), same_ends), edges.end());
+}
+
 // One round of pricing. Searches may filter as they like; this has the last word.
 struct Pricing {
   const Duals& duals;
@@ -26,6 +61,26 @@ struct Pricing {
   const Graph& graph;
   const PairRules& rules;
   std::size_t per_vertex;  // how many of its worst pairs a vertex should bring in
+
+  // The duals that v shares with all its neighbours in the graph. In a far cluster they
+  // are most of its potential, and they violate no pair within the cluster. So vertices
+  // whose potential is high without them are the likely ones, and are priced first.
+  Weight of_cluster(Vertex v) const {
+    Weight least = any_slack;
+    for (Graph::Arc arc = graph.begin(v); arc != graph.end(v) && least > 0; ++arc) {
+      least = std::min(least, duals.shared(v, graph.head(arc)));
+    }
+    return least;
+  }
+
+  // Whether a new pair's slack could be below `bound`, given a lower bound on its
+  // length.
+  bool may_be_below(const MeasuredEdge& pair, Weight bound) const {
+    const Weight weight = grid.weight(pair.length);
+    return weight - duals.potential(pair.u) - duals.potential(pair.v) < bound &&
+           pair.u != pair.v && duals.slack(pair.u, pair.v, weight) < bound &&
+           !graph.has_edge(pair.u, pair.v);
+  }
 
   // Offers a pair of known length to one list, unless it is forbidden or in the graph.
   void offer(const MeasuredEdge& pair, PricedLists& lists, std::size_t list) const {
@@ -45,9 +100,9 @@ class Pricer {
   // Distinct allowed pairs that are likely to hold most of the optimum. Called once.
   virtual std::vector<MeasuredEdge> candidates() = 0;
 
-  // Pairs to add to the graph, perhaps with repeats. If any allowed pair outside the
-  // graph has negative slack, so has one of these.
-  virtual std::vector<PricedEdge> price(const Pricing& pricing) = 0;
+  // Violated pairs outside the graph, perhaps with repeats. A thorough search finds
+  // some if there are any; otherwise only the cheap places are looked at.
+  virtual std::vector<PricedEdge> price(const Pricing& pricing, bool thorough) = 0;
 };
 
 }  // namespace hp

@@ -11,6 +11,11 @@ namespace {
 // many stay within the processor's cache.
 constexpr Vertex region_size = 8192;
 
+// The last few searches of a region are long, and are left to run with all the others.
+constexpr std::size_t left_in_region = 32;
+
+constexpr std::size_t edges_in_scale = 4;
+
 }  // namespace
 
 BlossomSolver::BlossomSolver(const Graph& graph, Runner& runner)
@@ -21,41 +26,48 @@ BlossomSolver::BlossomSolver(const Graph& graph, Runner& runner)
       places_(graph.size()),
       alarms_(graph.size()),
       last_joined_(graph.size(), -1) {
-  start_large_scales_first();
+  match_large_scales(start_duals());
+  for (Vertex v = 0; v < graph.size(); ++v) {
+    runner.poll(v);
+    match_greedily(v);
+  }
 }
 
-// Each dual starts at half the vertex's lightest edge. A tree that must grow far would
-// sweep through every denser region that is already matched, but stops at the first
-// vertex of one that is not. So vertices in sparse regions are matched first.
-void BlossomSolver::start_large_scales_first() {
-  const Vertex n = graph_.size();
-  std::vector<std::vector<Vertex>> by_scale(65);
+// Starts each dual at half the vertex's lightest edge. Returns the vertices by scale,
+// the number of bits in their few lightest edges, from the largest scale down.
+std::vector<std::vector<Vertex>> BlossomSolver::start_duals() {
+  std::vector<std::vector<Vertex>> by_scale(64);
   std::vector<Weight> weights;
-  for (Vertex v = 0; v < n; ++v) {
+  for (Vertex v = 0; v < graph_.size(); ++v) {
     runner_.poll(v);
     weights.clear();
     for (Graph::Arc arc = graph_.begin(v); arc != graph_.end(v); ++arc) {
       weights.push_back(graph_.weight(arc));
     }
     if (weights.empty()) throw NoSuchGraph();
-    static const std::size_t kth = tune("KTH", 4);
-    const std::size_t k = std::min<std::size_t>(kth, weights.size());
-    std::partial_sort(weights.begin(), weights.begin() + k, weights.end());
+    const std::size_t n_lightest = std::min(edges_in_scale, weights.size());
+    std::partial_sort(weights.begin(), weights.begin() + n_lightest, weights.end());
     blossoms_.add_to_dual(v, weights[0] / 2);
-    by_scale[__builtin_clzll(weights[k - 1] | 1)].push_back(v);
+    by_scale[__builtin_clzll(weights[n_lightest - 1] | 1)].push_back(v);
   }
+  return by_scale;
+}
+
+// A tree that must grow far would sweep through every denser region that is already
+// matched, but stops at the first vertex of one that is not. So the sparser half of the
+// vertices is matched first, scale by scale.
+void BlossomSolver::match_large_scales(
+    const std::vector<std::vector<Vertex>>& by_scale) {
   std::size_t n_done = 0;
   for (const std::vector<Vertex>& vertices : by_scale) {
     n_done += vertices.size();
-    if (n_done > n * tune("SHARE", 0.5)) break;
+    if (n_done > static_cast<std::size_t>(graph_.size() / 2)) return;
     for (const Vertex v : vertices) match_greedily(v);
     std::vector<Vertex> roots;
-    for (const Vertex v : vertices) if (label(v) == v && !match_[v].exists()) roots.push_back(v);
+    for (const Vertex v : vertices) {
+      if (label(v) == v && !match_[v].exists()) roots.push_back(v);
+    }
     grow_forest(roots, 0);
-  }
-  for (Vertex v = 0; v < n; ++v) {
-    runner_.poll(v);
-    match_greedily(v);
   }
 }
 
@@ -67,7 +79,8 @@ void BlossomSolver::match_greedily(Vertex v) {
   for (Graph::Arc arc = graph_.begin(v); arc != graph_.end(v); ++arc) {
     const Vertex head = graph_.head(arc);
     const Weight slack = graph_.weight(arc) - potential(v) - potential(head);
-    if (slack < least_slack || (slack == least_slack && !match_[label(head)].exists())) {
+    if (slack < least_slack ||
+        (slack == least_slack && !match_[label(head)].exists())) {
       least_slack = slack;
       partner = head;
     }
@@ -84,14 +97,16 @@ std::vector<Vertex> BlossomSolver::unmatched_labels(Vertex first, Vertex last) c
   return labels;
 }
 
-void BlossomSolver::solve(std::size_t n_left) {
+void BlossomSolver::solve() {
   const Vertex n = graph_.size();
-  const std::size_t left_in_region = tune("LEFT", 32);
   for (Vertex first = 0; n > 4 * region_size && first < n; first += region_size) {
     const auto roots = unmatched_labels(first, std::min(n, first + region_size));
     if (roots.size() > left_in_region) grow_forest(roots, left_in_region);
   }
-  grow_forest(unmatched_labels(0, n), n_left);
+  grow_forest(unmatched_labels(0, n), 0);
+  // Setting up a solver costs about as much as scanning every arc a few times.
+  if (first_cost_ == 0) first_cost_ = n_scanned_ + 4 * graph_.n_edges();
+  n_scanned_ = 0;
 }
 
 void BlossomSolver::admit(const WeightedEdge& edge, bool violated) {
@@ -119,7 +134,9 @@ void BlossomSolver::admit(const WeightedEdge& edge, bool violated) {
 void BlossomSolver::open_at(Vertex base) {
   const Edge old_match = match_[label(base)];
   blossoms_.open(label(base), cycle_);
-  const auto holds_base = [&](const Edge& step) { return label(step.u) == label(base); };
+  const auto holds_base = [&](const Edge& step) {
+    return label(step.u) == label(base);
+  };
   std::rotate(cycle_.begin(), std::find_if(cycle_.begin(), cycle_.end(), holds_base),
               cycle_.end());
   match_[label(base)] = old_match;

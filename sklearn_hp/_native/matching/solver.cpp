@@ -15,6 +15,7 @@ constexpr Weight clock_limit = 8 * WeightGrid::full_scale;
 
 }  // namespace
 
+// Augments from the roots until at most `n_left` of their trees remain.
 void BlossomSolver::grow_forest(const std::vector<Vertex>& roots, std::size_t n_left) {
   // Roots of equal parity make the slack between any two outer vertices even.
   for (const Vertex root : roots) {
@@ -33,7 +34,8 @@ void BlossomSolver::grow_forest(const std::vector<Vertex>& roots, std::size_t n_
     if (events_.empty()) throw NoSuchGraph();
     const auto [time, v] = events_.pop();
     if (time != alarms_[v].time) continue;
-    if (time > clock_limit) throw ClockOverflow();
+    if (time > clock_limit || (first_cost_ > 0 && n_scanned_ > first_cost_))
+      throw BeyondRepair();
     now_ = time;
     alarms_[v].time = never;
     handle_alarm(v);
@@ -71,6 +73,7 @@ bool BlossomSolver::scan(Vertex v) {
   bool on_rim = false;
   Weight shortest_wait = never;
   Graph::Arc next_tight = 0;
+  n_scanned_ += graph_.end(v) - graph_.begin(v);
   // Written without branches, which would be mispredicted half the time.
   for (Graph::Arc arc = graph_.begin(v), end = graph_.end(v); arc != end; ++arc) {
     const Vertex head = graph_.head(arc);

@@ -9,9 +9,10 @@
 
 namespace hp {
 
-// Repairs have used up the headroom of the duals. A new solver cannot run into this.
-struct ClockOverflow : std::overflow_error {
-  ClockOverflow() : std::overflow_error("the matching's duals outgrew 64 bits") {}
+// Repairs have used up the headroom of the duals, or one has cost as much as the first
+// solve did. A new solver runs into neither.
+struct BeyondRepair : std::runtime_error {
+  BeyondRepair() : std::runtime_error("the matching must be solved afresh") {}
 };
 
 // Alternating trees grow from the unmatched blossoms, all on one clock: outer blossoms
@@ -22,9 +23,8 @@ class BlossomSolver {
   // Starts from a greedy matching. The graph must outlive the solver.
   BlossomSolver(const Graph& graph, Runner& runner);
 
-  // Augments until at most `n_left` vertices are unmatched. Throws NoSuchGraph if the
-  // graph has no perfect matching.
-  void solve(std::size_t n_left);
+  // Augments until every vertex is matched, or throws NoSuchGraph.
+  void solve();
 
   // Takes in an edge that was added to the graph since the last solve. If it is
   // violated, lowers duals until it is not, and unmatches what loses tightness.
@@ -74,7 +74,8 @@ class BlossomSolver {
   void dissolve(Vertex tree);
 
   // restart.cpp: the changes made while no tree stands.
-  void start_large_scales_first();
+  std::vector<std::vector<Vertex>> start_duals();
+  void match_large_scales(const std::vector<std::vector<Vertex>>& by_scale);
   void match_greedily(Vertex v);
   std::vector<Vertex> unmatched_labels(Vertex first, Vertex last) const;
   void open_at(Vertex base);
@@ -98,6 +99,8 @@ class BlossomSolver {
   RadixHeap events_;
   Weight now_ = 0;
   std::size_t n_trees_ = 0;
+  std::size_t n_scanned_ = 0;   // the arcs scanned in this solve
+  std::size_t first_cost_ = 0;  // and in the first one, once it is done
 
   std::vector<Joined> joined_;
   std::vector<std::int32_t> last_joined_;  // by tree: the head of its list, or -1

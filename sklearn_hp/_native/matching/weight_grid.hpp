@@ -18,7 +18,8 @@ class WeightGrid {
   static constexpr double least_total = 0x1p-900;
 
   explicit WeightGrid(double known_total)
-      : unit_(std::max(known_total, least_total) / full_scale), per_two_units_(0.5 / unit_) {}
+      : unit_(std::max(known_total, least_total) / full_scale),
+        per_two_units_(0.5 / unit_) {}
 
   // The length that a weight of 1 stands for.
   double unit() const { return unit_; }

@@ -14,7 +14,9 @@ class BestLists {
   using Key = decltype(Entry().key());
 
   BestLists(std::size_t n_lists, std::size_t capacity, Key bound)
-      : capacity_(capacity), entries_(n_lists * capacity), heads_(n_lists, {bound, 0}) {}
+      : capacity_(capacity),
+        entries_(n_lists * capacity),
+        heads_(n_lists, {bound, 0}) {}
 
   std::size_t size() const { return heads_.size(); }
 
@@ -67,8 +69,8 @@ struct Neighbor {
 using NeighborLists = BestLists<Neighbor>;
 
 // The edges from each vertex to the first `n_first` entries of its list, each once.
-inline std::vector<MeasuredEdge> edges_of(const NeighborLists& lists, std::size_t n_first,
-                                          Runner& runner) {
+inline std::vector<MeasuredEdge> edges_of(const NeighborLists& lists,
+                                          std::size_t n_first, Runner& runner) {
   const auto first_of = [&](Vertex v) {
     return Span<const Neighbor>{lists[v].data, std::min(lists[v].size, n_first)};
   };

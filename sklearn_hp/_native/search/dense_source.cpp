@@ -71,7 +71,8 @@ class DenseTile final : public Tile {
       const Reach& reach = scan.column_reach[c];
       columns.first_reach[c] = float_above(reach.first);
       columns.second_reach[c] = float_above(reach.second);
-      widest = {std::max(widest.first, reach.first), std::max(widest.second, reach.second)};
+      widest = {std::max(widest.first, reach.first),
+                std::max(widest.second, reach.second)};
     }
 
     scan.floats.resize(panel_height * depth_);
@@ -111,12 +112,14 @@ class DenseTile final : public Tile {
   }
 
   double center(Vertex row, float* out) const {
-    return source_.kernels.center(source_.data.row(row), center_.data(), center_.size(), out);
+    return source_.kernels.center(source_.data.row(row), center_.data(), center_.size(),
+                                  out);
   }
 
   void pack(const std::vector<Vertex>& columns) {
     // An infinite norm keeps the padding of the last strip from being wanted.
-    std::fill(std::begin(norms_), std::end(norms_), std::numeric_limits<float>::infinity());
+    std::fill(std::begin(norms_), std::end(norms_),
+              std::numeric_limits<float>::infinity());
     std::vector<float> centered(strip_width * depth_);
     for (std::size_t strip = 0; strip < n_strips_; ++strip) {
       const std::size_t first = strip * strip_width;
@@ -141,10 +144,12 @@ class DenseTile final : public Tile {
     const double from_center = std::sqrt(norm);
     const double gap = from_center - radius_ - 0x1p-28 * from_center;
     const Reach& reach = scan.row_reach[row];
-    if (gap > 0 && (source_.squared ? gap * gap : gap) > joint_reach(reach, widest)) return;
+    if (gap > 0 && (source_.squared ? gap * gap : gap) > joint_reach(reach, widest))
+      return;
 
     values[depth_ - 1] = static_cast<float>(from_center * product_error_ / 2);
-    rows.panel.norms[rows.size] = static_cast<float>(norm * (1 - norm_error) - underflow_error);
+    rows.panel.norms[rows.size] =
+        static_cast<float>(norm * (1 - norm_error) - underflow_error);
     rows.panel.first_reach[rows.size] = float_above(reach.first);
     rows.panel.second_reach[rows.size] = float_above(reach.second);
     rows.index[rows.size++] = row;
@@ -153,17 +158,20 @@ class DenseTile final : public Tile {
   // Collects the hits of the panel's rows, and empties it.
   void multiply(Rows& rows, const Columns& columns, Scan& scan) const {
     // A bound that is off by under 1/256 of itself ranks pairs well enough.
-    const auto close_share = static_cast<float>(128 * (product_error_ + 2 * norm_error));
+    const auto close_share =
+        static_cast<float>(128 * (product_error_ + 2 * norm_error));
     Block block;
     for (std::size_t strip = 0; strip < n_strips_; ++strip) {
       const auto first = static_cast<std::uint32_t>(strip * strip_width);
-      source_.kernels.multiply(rows.panel,
-                               {values_[strip * depth_].values, norms_ + first,
-                                columns.first_reach + first, columns.second_reach + first},
-                               source_.squared, block);
+      source_.kernels.multiply(
+          rows.panel,
+          {values_[strip * depth_].values, norms_ + first, columns.first_reach + first,
+           columns.second_reach + first},
+          source_.squared, block);
       // One loop over the rows with hits is mispredicted less than a test of each row.
       unsigned hit_rows = 0;
-      for (std::size_t r = 0; r < rows.size; ++r) hit_rows |= (block.wanted[r] != 0) << r;
+      for (std::size_t r = 0; r < rows.size; ++r)
+        hit_rows |= (block.wanted[r] != 0) << r;
       while (hit_rows != 0) {
         const int r = __builtin_ctz(hit_rows);
         const int c = __builtin_ctzll(block.wanted[r]);

@@ -49,7 +49,9 @@ class HostSource final : public TileSource {
   HostSource(const Host& host, Vertex n_rows) : host_(host), n_rows_(n_rows) {}
 
   std::size_t tile_width() const override { return 384; }
-  std::vector<Vertex> row_order(Runner&) const override { return natural_order(n_rows_); }
+  std::vector<Vertex> row_order(Runner&) const override {
+    return natural_order(n_rows_);
+  }
   bool hits_are_exact() const override { return true; }
 
   std::unique_ptr<Tile> make_tile(std::vector<Vertex> columns) const override {

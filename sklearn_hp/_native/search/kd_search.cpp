@@ -8,6 +8,10 @@ namespace {
 
 constexpr std::size_t queries_per_task = 256;
 
+// Neighbours per vertex: for the spanning tree, and for the matching.
+constexpr std::size_t shortlist_size = 5;
+constexpr std::size_t n_candidates = 8;
+
 template <class Norm, std::size_t fixed_size>
 class KdSearch final : public PairSearch {
  public:
@@ -29,9 +33,12 @@ class KdSearch final : public PairSearch {
     });
   }
 
-  NeighborLists shortlists() const override { return nearest(tune("KT", 5)); }
+  NeighborLists shortlists() const override { return nearest(shortlist_size); }
   bool shortlists_are_exact() const override { return true; }
-  std::unique_ptr<Pricer> pricer() const override { return std::make_unique<KdPricer>(*this); }
+  bool single_pairs_are_cheap() const override { return true; }
+  std::unique_ptr<Pricer> pricer() const override {
+    return std::make_unique<KdPricer>(*this);
+  }
 
  private:
   // Starts from each vertex's nearest neighbours. A pair outside them is at least as
@@ -42,36 +49,50 @@ class KdSearch final : public PairSearch {
     explicit KdPricer(const KdSearch& search) : search_(search) {}
 
     std::vector<MeasuredEdge> candidates() override {
-      const std::size_t n_candidates = tune("KM", 8);
       const NeighborLists lists = search_.nearest(n_candidates);
       reach_.resize(lists.size());
       for (std::size_t v = 0; v < lists.size(); ++v) reach_[v] = lists.bound(v);
       return edges_of(lists, n_candidates, search_.runner());
     }
 
-    std::vector<PricedEdge> price(const Pricing& pricing) override {
+    std::vector<PricedEdge> price(const Pricing& pricing, bool thorough) override {
+      std::vector<Vertex> likely, unlikely;
+      for (Vertex v = 0; v < search_.size(); ++v) {
+        search_.runner().poll(v);
+        const Weight excess =
+            pricing.duals.potential(v) - pricing.grid.weight(reach_[v]) / 2;
+        if (excess > 0)
+          (excess > pricing.of_cluster(v) ? likely : unlikely).push_back(v);
+      }
       const auto& tree = search_.tree_;
-      const typename PricingVisitor<Norm>::Shared shared{
-          pricing, {tree, pricing.rules.groups()}, summarize_duals(tree, pricing.duals)};
-      std::vector<std::vector<PricedEdge>> found(reach_.size() / queries_per_task + 1);
-      const double margin = tune("MARGIN", 0);
-      search_.runner().run_ranges(reach_.size(), queries_per_task, [&](auto first, auto last) {
-        std::vector<PricedEdge>& edges = found[first / queries_per_task];
-        PricedLists worst(1, pricing.per_vertex, 0);
-        for (Vertex v = first; v < static_cast<Vertex>(last); ++v) {
-          if (2 * pricing.duals.potential(v) <= pricing.grid.weight(reach_[v])) continue;
-          worst.restart(0, pricing.grid.weight(reach_[v] * margin));
-          PricingVisitor<Norm> visitor(shared, v, worst);
-          tree.search(v, visitor);
-          edges.insert(edges.end(), worst[0].begin(), worst[0].end());
-        }
-      });
-      std::vector<PricedEdge> edges;
-      for (const auto& part : found) edges.insert(edges.end(), part.begin(), part.end());
-      return edges;
+      const Shared shared{pricing,
+                          {tree, pricing.rules.groups()},
+                          summarize_duals(tree, pricing.duals)};
+      const std::vector<PricedEdge> edges = search_from(likely, shared);
+      if (unlikely.size() > likely.size() && !(thorough && edges.empty())) return edges;
+      return joined({edges, search_from(unlikely, shared)});
     }
 
    private:
+    using Shared = typename PricingVisitor<Norm>::Shared;
+
+    std::vector<PricedEdge> search_from(const std::vector<Vertex>& vertices,
+                                        const Shared& shared) const {
+      std::vector<std::vector<PricedEdge>> found(vertices.size() / queries_per_task +
+                                                 1);
+      search_.runner().run_ranges(
+          vertices.size(), queries_per_task, [&](auto first, auto last) {
+            PricedLists worst(1, shared.pricing.per_vertex, 0);
+            for (std::size_t k = first; k < last; ++k) {
+              worst.restart(0, 0);
+              PricingVisitor<Norm> visitor(shared, vertices[k], worst);
+              search_.tree_.search(vertices[k], visitor);
+              append(worst, found[first / queries_per_task]);
+            }
+          });
+      return joined(found);
+    }
+
     const KdSearch& search_;
     std::vector<double> reach_;  // by vertex: every shorter pair is in the graph
   };
@@ -83,7 +104,8 @@ class KdSearch final : public PairSearch {
   }
 
   void fill_distances(Span<MeasuredEdge> pairs) const override {
-    for (MeasuredEdge& pair : pairs) pair.length = Norm::distance(tree_.sum(pair.u, pair.v));
+    for (MeasuredEdge& pair : pairs)
+      pair.length = Norm::distance(tree_.sum(pair.u, pair.v));
   }
 
   KdTree<Norm, fixed_size> tree_;
@@ -98,7 +120,8 @@ std::unique_ptr<PairSearch> make(const DenseRows& data, const Constraints& const
 }  // namespace
 
 std::unique_ptr<PairSearch> make_kd_search(const DenseRows& data, Metric metric,
-                                           const Constraints& constraints, Runner& runner) {
+                                           const Constraints& constraints,
+                                           Runner& runner) {
   if (metric == Metric::manhattan) return make<Manhattan, 0>(data, constraints, runner);
   if (metric == Metric::squared_euclidean) {
     return make<SquaredEuclidean, 0>(data, constraints, runner);

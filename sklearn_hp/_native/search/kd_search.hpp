@@ -8,6 +8,7 @@ namespace hp {
 enum class Metric { euclidean, squared_euclidean, manhattan };
 
 std::unique_ptr<PairSearch> make_kd_search(const DenseRows& data, Metric metric,
-                                           const Constraints& constraints, Runner& runner);
+                                           const Constraints& constraints,
+                                           Runner& runner);
 
 }  // namespace hp

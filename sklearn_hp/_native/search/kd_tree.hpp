@@ -150,7 +150,8 @@ class KdTree : public KdShape {
   template <class Visitor>
   void enter(Vertex v, Node node, Visitor& visitor) const {
     if (is_leaf(node)) return scan_leaf(v, node, visitor);
-    const std::array<double, 2> sums{sum_to_box(v, 2 * node), sum_to_box(v, 2 * node + 1)};
+    const std::array<double, 2> sums{sum_to_box(v, 2 * node),
+                                     sum_to_box(v, 2 * node + 1)};
     const std::size_t near = sums[1] < sums[0];
     descend(v, 2 * node + near, sums[near], visitor);
     descend(v, 2 * node + 1 - near, sums[1 - near], visitor);

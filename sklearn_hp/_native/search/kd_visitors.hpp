@@ -13,7 +13,9 @@ class NodeLabels {
   NodeLabels(const KdShape& shape, const Vertex* labels) : labels_(labels) {
     if (labels == nullptr) return;
     of_node_ = shape.summarize(
-        [&](Vertex first, Vertex last) { return common_label(labels + first, labels + last); },
+        [&](Vertex first, Vertex last) {
+          return common_label(labels + first, labels + last);
+        },
         [](Vertex left, Vertex right) { return left == right ? left : no_vertex; });
   }
 
@@ -59,7 +61,8 @@ class NearestVisitor {
   void visit(Vertex other, double sum) {
     if (sum > limit_ || shared_.components.same(v_, other)) return;
     if (!shared_.rules.allowed(v_, other)) return;
-    shared_.lists.offer(list_, {shared_.rules.length(v_, other, Norm::distance(sum)), other, 0});
+    shared_.lists.offer(
+        list_, {shared_.rules.length(v_, other, Norm::distance(sum)), other, 0});
     update_limit();
   }
 
@@ -83,16 +86,19 @@ struct DualSummary {
   Vertex last_position;
 };
 
-inline std::vector<DualSummary> summarize_duals(const KdShape& shape, const Duals& duals) {
+inline std::vector<DualSummary> summarize_duals(const KdShape& shape,
+                                                const Duals& duals) {
   const auto merge = [](const DualSummary& a, const DualSummary& b) {
     return DualSummary{std::max(a.highest_potential, b.highest_potential),
                        std::min(a.first_position, b.first_position),
                        std::max(a.last_position, b.last_position)};
   };
   const auto of_leaf = [&](Vertex first, Vertex last) {
-    DualSummary summary{-32 * WeightGrid::full_scale, std::numeric_limits<Vertex>::max(), 0};
+    DualSummary summary{-32 * WeightGrid::full_scale,
+                        std::numeric_limits<Vertex>::max(), 0};
     for (Vertex v = first; v < last; ++v) {
-      summary = merge(summary, {duals.potential(v), duals.position(v), duals.position(v)});
+      summary =
+          merge(summary, {duals.potential(v), duals.position(v), duals.position(v)});
     }
     return summary;
   };
@@ -124,7 +130,8 @@ class PricingVisitor {
     if (sum > widest_) return false;
     const DualSummary& summary = shared_.nodes[node];
     const Weight lightest = shared_.pricing.grid.weight(Norm::distance(sum));
-    reach_ = potential_ + std::min(potential_, summary.highest_potential) + worst_.bound(0);
+    reach_ =
+        potential_ + std::min(potential_, summary.highest_potential) + worst_.bound(0);
     if (lightest >= reach_ || shared_.groups.all_same(v_, node)) return false;
     const Vertex first = std::min(summary.first_position, duals_.position(v_));
     const Vertex last = std::max(summary.last_position, duals_.position(v_));

@@ -112,18 +112,18 @@ template <class Set>
 // An instruction set supplies its vector type, how many rows its registers hold,
 // add_product, and within: one bit per lane whose square is below the larger reach. A
 // reach is squared with its sign kept, so that a negative one admits nothing.
-#define HP_ENTRY_POINTS(attributes)                                                   \
-  attributes static void multiply(const Panel& panel, const Strip& strip,             \
-                                  bool reach_is_squared, Block& block) {              \
-    multiply_all<Self>(panel, strip, reach_is_squared, block);                        \
-  }                                                                                   \
-  attributes static double center(const double* row, const double* center,            \
-                                  std::size_t size, float* out) {                     \
-    return subtract<true>(row, center, size, out);                                    \
-  }                                                                                   \
-  attributes static double squared_distance(const double* a, const double* b,         \
-                                            std::size_t size) {                       \
-    return subtract<false>(a, b, size, nullptr);                                      \
+#define HP_ENTRY_POINTS(attributes)                                           \
+  attributes static void multiply(const Panel& panel, const Strip& strip,     \
+                                  bool reach_is_squared, Block& block) {      \
+    multiply_all<Self>(panel, strip, reach_is_squared, block);                \
+  }                                                                           \
+  attributes static double center(const double* row, const double* center,    \
+                                  std::size_t size, float* out) {             \
+    return subtract<true>(row, center, size, out);                            \
+  }                                                                           \
+  attributes static double squared_distance(const double* a, const double* b, \
+                                            std::size_t size) {               \
+    return subtract<false>(a, b, size, nullptr);                              \
   }
 
 // Four lanes, which every 64-bit processor has: SSE2 or NEON.
@@ -205,7 +205,8 @@ Kernels kernels_of() {
 Instructions best_instructions() {
 #if defined(__x86_64__)
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    return __builtin_cpu_supports("avx512f") ? Instructions::avx512 : Instructions::avx2;
+    return __builtin_cpu_supports("avx512f") ? Instructions::avx512
+                                             : Instructions::avx2;
   }
 #endif
   return Instructions::plain;

@@ -36,7 +36,8 @@ struct Kernels {
                    Block& block);
 
   // Writes row - center into `out`, and returns its squared norm before rounding.
-  double (*center)(const double* row, const double* center, std::size_t size, float* out);
+  double (*center)(const double* row, const double* center, std::size_t size,
+                   float* out);
 
   // The same to the last bit with any instructions.
   double (*squared_distance)(const double* a, const double* b, std::size_t size);

@@ -21,7 +21,8 @@ PairRules::PairRules(const Constraints& constraints, const std::vector<Vertex>& 
   salts_.reserve(rows.size());
   for (const Vertex row : rows) {
     salts_.push_back(salt(constraints.keys[row]));
-    if (constraints.groups) groups_.push_back(static_cast<Vertex>(constraints.groups[row]));
+    if (constraints.groups)
+      groups_.push_back(static_cast<Vertex>(constraints.groups[row]));
   }
   if (constraints.used.size == 0) return;
 

@@ -12,7 +12,8 @@ PairSearch::PairSearch(std::vector<Vertex> rows, const Constraints& constraints,
 
 void PairSearch::measure(Span<MeasuredEdge> pairs) const {
   fill_distances(pairs);
-  for (MeasuredEdge& pair : pairs) pair.length = rules_.length(pair.u, pair.v, pair.length);
+  for (MeasuredEdge& pair : pairs)
+    pair.length = rules_.length(pair.u, pair.v, pair.length);
 }
 
 // The shortest distance among the first few rows: the same for every kind of search,

@@ -41,6 +41,9 @@ class PairSearch {
   // If not, the lengths in the shortlists are only close lower bounds.
   virtual bool shortlists_are_exact() const = 0;
 
+  // Whether measure() costs about as little per pair for a few pairs as for many.
+  virtual bool single_pairs_are_cheap() const = 0;
+
   virtual std::unique_ptr<Pricer> pricer() const = 0;
 
  protected:

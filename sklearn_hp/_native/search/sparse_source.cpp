@@ -26,7 +26,9 @@ class SparseSource final : public TileSource {
   bool hits_are_exact() const override { return false; }
   std::unique_ptr<Tile> make_tile(std::vector<Vertex> columns) const override;
 
-  std::vector<Vertex> row_order(Runner&) const override { return natural_order(data.n_rows); }
+  std::vector<Vertex> row_order(Runner&) const override {
+    return natural_order(data.n_rows);
+  }
 
   void fill_distances(Span<MeasuredEdge> pairs, const Vertex* rows) const override {
     for (MeasuredEdge& pair : pairs) {
@@ -47,9 +49,12 @@ class SparseSource final : public TileSource {
     const std::int64_t a_end = data.first[u + 1], b_end = data.first[v + 1];
     double sum = 0;
     while (a < a_end || b < b_end) {
-      const bool in_a = b == b_end || (a < a_end && data.features[a] <= data.features[b]);
-      const bool in_b = a == a_end || (b < b_end && data.features[b] <= data.features[a]);
-      const double difference = (in_a ? data.values[a++] : 0) - (in_b ? data.values[b++] : 0);
+      const bool in_a =
+          b == b_end || (a < a_end && data.features[a] <= data.features[b]);
+      const bool in_b =
+          a == a_end || (b < b_end && data.features[b] <= data.features[a]);
+      const double difference =
+          (in_a ? data.values[a++] : 0) - (in_b ? data.values[b++] : 0);
       sum += difference * difference;
     }
     return sum;
@@ -68,10 +73,12 @@ class SparseTile final : public Tile {
         postings_.push_back({data.features[k], column, -2 * data.values[k]});
       }
     }
-    std::stable_sort(postings_.begin(), postings_.end(),
-                     [](const Posting& a, const Posting& b) { return a.feature < b.feature; });
+    std::stable_sort(
+        postings_.begin(), postings_.end(),
+        [](const Posting& a, const Posting& b) { return a.feature < b.feature; });
     for (std::size_t k = 0; k < postings_.size(); ++k) {
-      if (k == 0 || postings_[k].feature != postings_[k - 1].feature) starts_.push_back(k);
+      if (k == 0 || postings_[k].feature != postings_[k - 1].feature)
+        starts_.push_back(k);
     }
     starts_.push_back(postings_.size());
   }
@@ -81,13 +88,15 @@ class SparseTile final : public Tile {
     std::vector<std::int32_t>& place = scan.integers;
     place.resize(source_.data.n_features, -1);
     const std::int32_t n_present = static_cast<std::int32_t>(starts_.size() - 1);
-    for (std::int32_t k = 0; k < n_present; ++k) place[postings_[starts_[k]].feature] = k;
+    for (std::int32_t k = 0; k < n_present; ++k)
+      place[postings_[starts_[k]].feature] = k;
     for (std::uint32_t row = 0; row < scan.rows.size(); ++row) {
       scan.doubles = norms_;
       add_products(scan.rows[row], place, scan.doubles.data());
       collect_hits(row, scan);
     }
-    for (std::int32_t k = 0; k < n_present; ++k) place[postings_[starts_[k]].feature] = -1;
+    for (std::int32_t k = 0; k < n_present; ++k)
+      place[postings_[starts_[k]].feature] = -1;
   }
 
  private:
@@ -97,7 +106,8 @@ class SparseTile final : public Tile {
     double value;  // times -2
   };
 
-  void add_products(Vertex row, const std::vector<std::int32_t>& place, double* sums) const {
+  void add_products(Vertex row, const std::vector<std::int32_t>& place,
+                    double* sums) const {
     const SparseRows& data = source_.data;
     for (std::int64_t k = data.first[row]; k < data.first[row + 1]; ++k) {
       const std::int32_t found = place[data.features[k]];
@@ -110,7 +120,8 @@ class SparseTile final : public Tile {
   }
 
   void collect_hits(std::uint32_t row, Scan& scan) const {
-    const double norm = source_.squared_norms[scan.rows[row]] * (1 - source_.relative_error);
+    const double norm =
+        source_.squared_norms[scan.rows[row]] * (1 - source_.relative_error);
     const Reach reach = scan.row_reach[row];
     const bool squared = source_.squared;
     for (std::uint32_t column = 0; column < norms_.size(); ++column) {
@@ -119,7 +130,8 @@ class SparseTile final : public Tile {
       if (square > (squared ? limit : limit * std::abs(limit))) continue;
       const double error = source_.relative_error * (norm + norms_[column]);
       const double floor = std::max(square, 0.0);
-      scan.hits.push_back({row, column, squared ? floor : std::sqrt(floor), square > 512 * error});
+      scan.hits.push_back(
+          {row, column, squared ? floor : std::sqrt(floor), square > 512 * error});
     }
   }
 

@@ -51,8 +51,9 @@ std::vector<Vertex> spatial_order(const DenseRows& data, std::size_t leaf_size,
         const Span<KeyedRow> cell{&rows[first], std::min(2 * half, last - first)};
         const std::size_t feature = widest_feature(data, cell, spread);
         for (KeyedRow& entry : cell) entry.key = data.row(entry.row)[feature];
-        std::nth_element(cell.begin(), cell.begin() + half, cell.end(),
-                         [](const KeyedRow& a, const KeyedRow& b) { return a.key < b.key; });
+        std::nth_element(
+            cell.begin(), cell.begin() + half, cell.end(),
+            [](const KeyedRow& a, const KeyedRow& b) { return a.key < b.key; });
       }
     });
   }
@@ -64,7 +65,8 @@ std::vector<Vertex> spatial_order(const DenseRows& data, std::size_t leaf_size,
 
 std::vector<Vertex> inverse(const std::vector<Vertex>& order) {
   std::vector<Vertex> position(order.size());
-  for (std::size_t k = 0; k < order.size(); ++k) position[order[k]] = static_cast<Vertex>(k);
+  for (std::size_t k = 0; k < order.size(); ++k)
+    position[order[k]] = static_cast<Vertex>(k);
   return position;
 }
 

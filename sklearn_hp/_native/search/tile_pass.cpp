@@ -34,7 +34,8 @@ void list_tile_pair(const TileSearch& search, const VertexTile& rows,
   };
   const auto discount_of = [&](Vertex v) { return rounded_up(discounts[v]); };
   const bool on_diagonal = &rows == &columns;
-  for (const Vertex v : rows.vertices) scan.add_row(v, v, {bound_of(v), discount_of(v)});
+  for (const Vertex v : rows.vertices)
+    scan.add_row(v, v, {bound_of(v), discount_of(v)});
   const auto reach_of = [&](Vertex v) { return Reach{discount_of(v), bound_of(v)}; };
   scan.run(columns, reach_of, [&](std::size_t, MeasuredEdge pair, bool is_close) {
     if (on_diagonal && pair.u >= pair.v) return;
@@ -62,7 +63,8 @@ Anchors::Anchors(const TileSearch& search) : search_(search) {
   for (std::size_t first = 0; first < n_anchors;) {
     const std::size_t width = std::clamp(2 * first, min_anchors, search.tile_width());
     const std::size_t last = std::min(n_anchors, first + width);
-    tiles_.push_back(search.make_tile({vertices_.begin() + first, vertices_.begin() + last}));
+    tiles_.push_back(
+        search.make_tile({vertices_.begin() + first, vertices_.begin() + last}));
     first = last;
   }
 }
@@ -77,15 +79,16 @@ NeighborLists Anchors::nearest(const std::vector<Vertex>& vertices,
       lists.offer(list, {pair.length, pair.v, discounts[pair.v]});
     }
   };
-  search_.runner().run_ranges(vertices.size(), search_.tile_width(), [&](auto first, auto last) {
-    VertexScan scan(search_);
-    for (const VertexTile& tile : tiles_) {
-      for (std::size_t list = first; list < last; ++list) {
-        scan.add_row(vertices[list], list, {lists.bound(list), no_reach});
-      }
-      scan.run(tile, reach_of, take);
-    }
-  });
+  search_.runner().run_ranges(
+      vertices.size(), search_.tile_width(), [&](auto first, auto last) {
+        VertexScan scan(search_);
+        for (const VertexTile& tile : tiles_) {
+          for (std::size_t list = first; list < last; ++list) {
+            scan.add_row(vertices[list], list, {lists.bound(list), no_reach});
+          }
+          scan.run(tile, reach_of, take);
+        }
+      });
   return lists;
 }
 
@@ -105,11 +108,13 @@ NeighborLists list_all_pairs(const TileSearch& search, std::size_t n_kept,
   }
 
   // Without discounts, a list full of identical rows cannot improve.
-  const bool discounted = std::any_of(discounts.begin(), discounts.end(), [](float d) { return d != 0; });
+  const bool discounted =
+      std::any_of(discounts.begin(), discounts.end(), [](float d) { return d != 0; });
   const double final_bound = discounted ? -infinity : PairRules::negligible;
 
   const std::vector<VertexTile>& tiles = search.tiles();
-  const std::size_t group_size = std::max<std::size_t>(1, rows_per_group / search.tile_width());
+  const std::size_t group_size =
+      std::max<std::size_t>(1, rows_per_group / search.tile_width());
   const std::size_t n_groups = (tiles.size() + group_size - 1) / group_size;
   const auto end_of = [&](std::size_t group) {
     return std::min(tiles.size(), (group + 1) * group_size);
@@ -125,9 +130,11 @@ NeighborLists list_all_pairs(const TileSearch& search, std::size_t n_kept,
       if (other < group || other >= n_groups) return;
       VertexScan scan(search);
       for (std::size_t c = other * group_size; c < end_of(other); ++c) {
-        for (std::size_t r = std::min(end_of(group), c + 1); r-- > group * group_size;) {
+        for (std::size_t r = std::min(end_of(group), c + 1);
+             r-- > group * group_size;) {
           search.runner().poll();
-          list_tile_pair(search, tiles[r], tiles[c], discounts, final_bound, lists, scan);
+          list_tile_pair(search, tiles[r], tiles[c], discounts, final_bound, lists,
+                         scan);
         }
       }
     });

@@ -14,15 +14,11 @@ class TilePricer final : public Pricer {
   explicit TilePricer(const TileSearch& search);
 
   std::vector<MeasuredEdge> candidates() override;
-  std::vector<PricedEdge> price(const Pricing& pricing) override;
+  std::vector<PricedEdge> price(const Pricing& pricing, bool thorough) override;
 
  private:
-  struct TileDuals;
-
   std::vector<PricedEdge> price_lists(const Pricing& pricing) const;
   std::vector<PricedEdge> price_unlisted(const Pricing& pricing) const;
-  TileDuals summarize(const VertexTile& tile, const Pricing& pricing,
-                      const std::vector<double>& excess) const;
 
   const TileSearch& search_;
   NeighborLists lists_;

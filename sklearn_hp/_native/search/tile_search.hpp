@@ -33,7 +33,8 @@ class VertexScan : public Scan {
     columns.tile->scan(*this);
     for (const Hit& hit : hits) {
       const Tag& tag = tags_[hit.row];
-      take(tag.list, MeasuredEdge{tag.vertex, columns.vertices[hit.column], hit.distance},
+      take(tag.list,
+           MeasuredEdge{tag.vertex, columns.vertices[hit.column], hit.distance},
            hit.is_close);
     }
     rows.clear();
@@ -60,6 +61,7 @@ class TileSearch final : public PairSearch {
   void find_nearest(const NearestQuery& query, NeighborLists& lists) const override;
   NeighborLists shortlists() const override;
   bool shortlists_are_exact() const override { return source_->hits_are_exact(); }
+  bool single_pairs_are_cheap() const override { return !source_->hits_are_exact(); }
   std::unique_ptr<Pricer> pricer() const override;
 
   // Tile t holds the vertices from t * tile_width() on.
@@ -67,13 +69,17 @@ class TileSearch final : public PairSearch {
   std::size_t tile_width() const { return source_->tile_width(); }
   VertexTile make_tile(std::vector<Vertex> vertices) const;
 
+  // Tiles of consecutive runs of `vertices`.
+  std::vector<VertexTile> make_tiles(const std::vector<Vertex>& vertices) const;
+
   // Turns the lower bound of a hit into the pair's exact length.
   void sharpen(MeasuredEdge& hit) const;
 
-  // Calls step(t, first, last, scan) to put the entries [first, last) of `vertices`
-  // against tile t, for all of both. No two threads get the same entries.
+  // Calls step(t, first, last, scan) to put the entries [first, last) of `places`
+  // against tile t, for all of both. No two threads get the same entries. A place is a
+  // vertex's position among the columns of the tiles.
   using Step = std::function<void(std::size_t, std::size_t, std::size_t, VertexScan&)>;
-  void sweep(const std::vector<Vertex>& vertices, const Step& step) const;
+  void sweep(const std::vector<Vertex>& places, const Step& step) const;
 
  private:
   void fill_distances(Span<MeasuredEdge> pairs) const override;
