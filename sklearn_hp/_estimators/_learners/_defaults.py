@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sklearn.calibration import CalibratedClassifierCV
-from sklearn.decomposition import TruncatedSVD
+from sklearn.decomposition import PCA, TruncatedSVD
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.dummy import DummyClassifier
 from sklearn.ensemble import ExtraTreesClassifier, HistGradientBoostingClassifier
@@ -38,6 +38,7 @@ _MANY_ROWS = 3000
 _WIDE = 200
 # Boosting grows a tree per class in every round.
 _MANY_CLASSES = 10
+_N_PRINCIPAL_AXES = 12
 
 
 @dataclass(frozen=True)
@@ -101,9 +102,12 @@ def _on_all_features(size: TrainingSize) -> dict[str, Any]:
     learners["projected kernel"] = make_pipeline(
         Whitener(),
         GradientProjection(max_samples=2000 if size.is_large else 1000),
-        _kernel_logistic(size),
+        _weighted_kernel(size),
     )
     if size.n_features <= _WIDE:
+        # Rows on a curved manifold vary most along it.
+        principal = PCA(min(_N_PRINCIPAL_AXES, size.n_features))
+        learners["principal kernel"] = make_pipeline(principal, _weighted_kernel(size))
         learners["extra trees"] = _extra_trees(size)
     if size.smallest_class >= 5:
         learners["shrunk LDA"] = LinearDiscriminantAnalysis("lsqr", shrinkage="auto")
@@ -128,8 +132,7 @@ def _on_wide_features(size: TrainingSize) -> dict[str, Any]:
 
 def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
     ranks = make_pipeline(QuantileTransformer(n_quantiles=_FEW_ROWS), StandardScaler())
-    relevance = RelevanceScaler(max_samples=1000 if size.is_large else 500)
-    kernel = make_pipeline(relevance, _kernel_logistic(size))
+    kernel = _weighted_kernel(size)
     learners = {
         "screened logistic": _compressed(LogisticRegression(C=1)),
         "screened splines": make_pipeline(
@@ -163,6 +166,11 @@ def _kernel_logistic(size: TrainingSize, gamma: float | None = 1.0) -> Any:
     return make_pipeline(
         Nystroem(gamma=gamma, n_components=n_landmarks), LogisticRegression(C=10)
     )
+
+
+def _weighted_kernel(size: TrainingSize) -> Any:
+    relevance = RelevanceScaler(max_samples=1000 if size.is_large else 500)
+    return make_pipeline(relevance, _kernel_logistic(size))
 
 
 def _extra_trees(size: TrainingSize) -> Any:

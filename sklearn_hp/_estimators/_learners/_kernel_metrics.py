@@ -16,6 +16,8 @@ from ._targets import centred_indicators, even_sample
 
 # The work grows with the classes, and this many of the largest settle the metric.
 _MAX_TARGETS = 16
+# The total variances of the weighted features from which the search may start.
+_START_SPREADS = (0.3, 1.0, 3.0, 9.0)
 
 
 class RelevanceScaler(TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -32,10 +34,15 @@ class RelevanceScaler(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def fit(self, X: Floats, y: NDArray[Any]) -> Self:
         """Climb the likelihood by Rprop, which needs only the gradient's signs."""
         X, targets = _regression_sample(X, y, self.max_samples)
-        n_features = X.shape[1]
+        # Fine structure looks like noise under a wide kernel, so try several widths.
+        variance = float(X.var(axis=0).sum()) or 1.0
+        start = max(
+            ((spread / variance) ** 0.5 for spread in _START_SPREADS),
+            key=lambda weight: log_likelihood(X * weight, targets, 1.0),
+        )
         # The logarithms of the weights and, last, of the noise's standard deviation.
-        position = np.append(np.full(n_features, np.log(0.7 / n_features) / 2), 0.0)
-        step = np.full_like(position, 0.4)
+        position = np.append(np.full(X.shape[1], np.log(start)), 0.0)
+        step = np.full_like(position, 0.3)
         heading = np.zeros_like(position)
         for _ in range(self.n_steps):
             scales = np.exp(position).astype(np.float32)
@@ -89,11 +96,19 @@ class GradientProjection(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return projected
 
 
-def likelihood_gradient(Z: Floats, targets: Floats, noise: float) -> Floats:
-    """Differentiate a Gaussian process's log likelihood, per target column.
+def log_likelihood(Z: Floats, targets: Floats, noise: float) -> float:
+    """A Gaussian process's log likelihood per target column, at its best amplitude."""
+    factor = _ridge_factor(_gaussian_kernel(Z), noise)
+    white = linalg.solve_triangular(factor, targets, lower=True, check_finite=False)
+    misfit = len(Z) / 2 * np.log(np.vdot(white, white))
+    return float(-misfit - np.log(factor.diagonal()).sum())
 
-    The amplitude is profiled out. The variables are the log scale of each column of
-    ``Z`` and, last, the log standard deviation of the noise.
+
+def likelihood_gradient(Z: Floats, targets: Floats, noise: float) -> Floats:
+    """Differentiate `log_likelihood`.
+
+    The variables are the log scale of each column of ``Z`` and, last, the log standard
+    deviation of the noise.
     """
     kernel = _gaussian_kernel(Z)
     factor = _ridge_factor(kernel, noise)
