@@ -19,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.accuracy_problems import DEVELOPMENT, FAINT, HELD_OUT, PURE_NOISE, truth
+from benchmarks.markdown import print_table
 from sklearn_hp import BayesErrorBound, BayesErrorBoundCV
 from sklearn_hp.exceptions import DuplicateRowsWarning
 
@@ -99,14 +100,6 @@ def by_problem(runs: pd.DataFrame) -> pd.DataFrame:
     )
     means[list(squared)] = np.sqrt(means[list(squared)])
     return means.reset_index(["set", "gaussian"])
-
-
-def print_table(rows: list[dict]) -> None:
-    """Print rows with equal keys as a Markdown table."""
-    for cells in [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]:
-        texts = (f"{c:.3f}" if isinstance(c, float) else str(c) for c in cells)
-        print(f"| {' | '.join(texts)} |")
-    print()
 
 
 def print_summary(means: pd.DataFrame) -> None:

@@ -14,7 +14,7 @@ import sys
 import numpy as np
 
 from benchmarks import datasets
-from benchmarks.accuracy import print_table
+from benchmarks.markdown import print_table
 from sklearn_hp import BayesErrorBoundCV
 
 SHARES = (0.05, 0.1, 0.2, 0.3)

@@ -48,7 +48,7 @@ class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """Record the names and the number of the columns, or compare with them."""
         if reset and type(X) is np.ndarray:
             # validate_data's search for names would take a tenth of a small fit.
-            vars(self).pop("feature_names_in_", None)
+            self.__dict__.pop("feature_names_in_", None)
             self.n_features_in_ = checked.shape[1]
             return
         named = X if hasattr(X, "columns") else checked

@@ -22,7 +22,7 @@ class Problem:
     """The input of one graph; ``_native/problem.hpp`` explains the fields."""
 
     method: str
-    keys: NDArray[np.int64]
+    keys: IntArray
     metric: str = "euclidean"
     n_features: int = 0
     values: FloatArray | None = None
@@ -51,6 +51,7 @@ def describe(
     problem = _native_problem(points, keys, rows) or _host_problem(points, keys, rows)
     return replace(
         problem,
+        keys=np.ascontiguousarray(keys, np.int64),
         groups=None if groups is None else np.ascontiguousarray(groups, np.int64),
         used=np.ascontiguousarray(used, np.int32),
         n_threads=points._n_threads,

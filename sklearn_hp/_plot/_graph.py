@@ -225,7 +225,8 @@ def _draw_points(
     depth = np.argsort(np.argsort(-counts, kind="stable")) / n_classes
     return [
         ax.scatter(
-            *points[labels == code].T,
+            points[labels == code, 0],
+            points[labels == code, 1],
             s=np.clip(700 / np.sqrt(len(points)), 2, 45),
             alpha=np.clip(60 / np.sqrt(len(points)), 0.4, 0.95),
             linewidths=0,

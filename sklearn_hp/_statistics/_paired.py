@@ -80,4 +80,4 @@ def _effects(folds: Sequence[FoldEdges]) -> FloatArray:
     """Per edge, how far it moves the mean of the folds' rates from its expectation."""
     mean = np.concatenate([fold.crosses for fold in folds]).mean()
     effects = [(fold.crosses - mean) / fold.nominal_edges for fold in folds]
-    return np.concatenate(effects) / len(folds)
+    return np.asarray(np.concatenate(effects) / len(folds))

@@ -1,0 +1,91 @@
+"""The work that the speed benchmarks time, and how time and memory are taken."""
+
+import multiprocessing
+import re
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import networkx
+import numpy as np
+import rustworkx
+from scipy.spatial.distance import pdist
+from sklearn.neighbors import NearestNeighbors
+from threadpoolctl import threadpool_limits
+
+from sklearn_hp import HPDivergenceEstimator
+from sklearn_hp.exceptions import DuplicateRowsWarning
+
+# Short work is repeated for about this many seconds, and its fastest run counts.
+PATIENCE = 3.0
+MAX_REPEATS = 200
+
+
+def seconds(work, *args, **options) -> float:
+    """The wall time of ``work(*args, **options)``, with one thread for BLAS."""
+    times = []
+    with threadpool_limits(1):
+        while sum(times) < PATIENCE and len(times) < MAX_REPEATS:
+            start = time.perf_counter()
+            work(*args, **options)
+            times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_megabytes(make_rows, n, d, **options) -> float:
+    """The peak memory of a new process that makes the rows and fits. Needs Linux."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_fit_and_read_peak, make_rows, n, d, options).result()
+
+
+def _fit_and_read_peak(make_rows, n, d, options) -> float:
+    fit(make_rows(n, d), **options)
+    status = Path("/proc/self/status").read_text()
+    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
+
+
+def as_time(duration: float) -> str:
+    return f"{1000 * duration:.3g} ms" if duration < 0.1 else f"{duration:.3g} s"
+
+
+def fit(X, **options) -> HPDivergenceEstimator:
+    """A whole fit. A matching whose certificate failed would raise."""
+    with warnings.catch_warnings(action="ignore", category=DuplicateRowsWarning):
+        return HPDivergenceEstimator(**options).fit(X, np.arange(X.shape[0]) % 2)
+
+
+def ten_neighbors(X, algorithm="brute", metric="euclidean") -> None:
+    search = NearestNeighbors(n_neighbors=10, algorithm=algorithm, metric=metric)
+    search.fit(X).kneighbors()
+
+
+def float32_products(X, tile=384) -> None:
+    """Only the products of all pairs of rows, each pair once: the floor for any pass."""
+    X = X.astype(np.float32)
+    out = np.empty((tile, tile), np.float32)
+    for i in range(0, len(X), tile):
+        for j in range(i, len(X), tile):
+            rows, columns = X[i : i + tile], X[j : j + tile]
+            np.matmul(rows, columns.T, out=out[: len(rows), : len(columns)])
+
+
+def networkx_matching(X):
+    """The peer's matching alone, as a function; building its graph is not timed."""
+    graph = networkx.Graph()
+    graph.add_weighted_edges_from(_complete_graph(len(X), pdist(X)))
+    return lambda: networkx.min_weight_matching(graph)
+
+
+def rustworkx_matching(X):
+    """As `networkx_matching`. It maximises, and takes whole numbers."""
+    distances = pdist(X)
+    gains = (2**40 * (2 - distances / distances.max())).astype(np.int64)
+    graph = rustworkx.PyGraph()
+    graph.extend_from_weighted_edge_list(_complete_graph(len(X), gains))
+    return lambda: rustworkx.max_weight_matching(graph, True, weight_fn=int)
+
+
+def _complete_graph(n, weights) -> list[tuple]:
+    first, second = np.triu_indices(n, 1)
+    return list(zip(first.tolist(), second.tolist(), weights.tolist(), strict=True))
