@@ -1,4 +1,4 @@
-"""The rows on which the graphs are timed. Each function takes N and d, and is seeded."""
+"""The seeded rows on which the graphs are timed. Each function takes N and d."""
 
 import numpy as np
 from scipy import sparse
@@ -31,7 +31,7 @@ def curve(n, d):
 
 
 def tfidf(n, d):
-    """Texts of 100 words, from a vocabulary of d whose frequencies follow Zipf's law."""
+    """Texts of 100 words, from a vocabulary of d with Zipf's frequencies."""
     frequency = 1 / np.arange(1, d + 1)
     words = np.random.default_rng(5).choice(d, 100 * n, p=frequency / frequency.sum())
     entries = np.ones(100 * n), (np.repeat(np.arange(n), 100), words)

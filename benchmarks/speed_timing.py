@@ -61,7 +61,7 @@ def ten_neighbors(X, algorithm="brute", metric="euclidean") -> None:
 
 
 def float32_products(X, tile=384) -> None:
-    """Only the products of all pairs of rows, each pair once: the floor for any pass."""
+    """Only the product of each pair of rows, once: the floor for any full pass."""
     X = X.astype(np.float32)
     out = np.empty((tile, tile), np.float32)
     for i in range(0, len(X), tile):

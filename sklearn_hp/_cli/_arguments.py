@@ -88,7 +88,7 @@ def _add_shared(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
         metavar="NAME",
         help="owm (matching; the default), fr (spanning tree) or knn (neighbours)",
     )
-    add("--max-samples", type=_at_least(2), metavar="N", help="rows in one graph")
+    add("--max-samples", type=_at_least(4), metavar="N", help="rows in one graph")
     add("--jobs", type=_jobs, metavar="N", help="processors (default: 1; all: -1)")
     add("--seed", type=_at_least(0), default=0, metavar="N", help="(default: 0)")
 

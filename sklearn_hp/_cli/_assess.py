@@ -6,6 +6,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from .._extras import require
 from .._report._analysis import analyse
 from .._report._options import TableOptions
 from .._report._phrases import quoted
@@ -14,7 +15,6 @@ from .._report._tables._dataset import Dataset, prepare
 from .._report._tables._labels import NotClassesError
 from .._report._tables._table import Table
 from ._columns import find_column, target_hint
-from ._extras import require
 from ._progress import progress
 from ._reading import read_table, title_of
 from ._settings import estimator_options, read_options, table_options

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ._extras import require
+from .._extras import require
 
 _DELAY_SECONDS = 1.0
 _TICK_SECONDS = 0.25

@@ -11,7 +11,7 @@ from numbers import Integral, Real
 
 import numpy as np
 
-from .._statistics import IntArray
+from .._statistics import IntArray, in_order_of_appearance
 
 MAX_DRAWS = 100
 # A further draw is worth its graph if this share of its rows is in no earlier draw.
@@ -110,10 +110,8 @@ def deal_blocks(
     if n_blocks == 1:
         return [slice(0, n_rows)]
     if groups is not None:
-        # Dealt round group by group, so that no group crowds a block. The groups come
-        # in the order of their first rows, which their names do not decide.
-        _, first, group = np.unique(groups, return_index=True, return_inverse=True)
-        order = np.argsort(first[group], kind="stable")
+        # Dealt round group by group, so that no group crowds a block.
+        order = np.argsort(in_order_of_appearance(groups), kind="stable")
         return [np.sort(order[block::n_blocks]) for block in range(n_blocks)]
 
     # In pairs if the limit allows, since a matching leaves out a row of an odd block.

@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from sklearn.model_selection import StratifiedGroupKFold, check_cv
 
-from .._statistics import IntArray
+from .._statistics import IntArray, in_order_of_appearance
 from ..exceptions import MissingClassWarning
 from ._copies import count_copies
 from ._ordering import RowOrder, combine_codes, order_rows
@@ -55,12 +55,9 @@ def arrange(sample: Sample, seed: int) -> Arrangement:
         units = order.ranks if units is None else _merge(units, order.ranks)
         distinct = combine_codes(order.ranks, labels)
         originals = np.sort(np.unique(distinct, return_index=True)[1])
-    arrangement = Arrangement(order, labels, None, originals)
-    if units is None:
-        return arrangement
-    # Numbered by first position, so that the groups' names decide nothing.
-    _, first, unit = np.unique(units, return_index=True, return_inverse=True)
-    return replace(arrangement, units=np.argsort(np.argsort(first))[unit])
+    if units is not None:
+        units = in_order_of_appearance(units)
+    return Arrangement(order, labels, units, originals)
 
 
 def make_folds(
@@ -68,7 +65,7 @@ def make_folds(
 ) -> list[Fold]:
     """Split by a number of folds or by a splitter, and check what comes out."""
     if isinstance(cv, Integral):
-        fold_of = _stratify(int(cv), arrangement)
+        fold_of = stratify(int(cv), arrangement.labels, arrangement.units)
     else:
         fold_of = _follow_splitter(cv, sample, arrangement)
     originals = arrangement.originals
@@ -89,8 +86,8 @@ def _merge(first: IntArray, second: IntArray) -> IntArray:
     return component[first]
 
 
-def _stratify(n_folds: int, arrangement: Arrangement) -> IntArray:
-    labels, units = arrangement.labels, arrangement.units
+def stratify(n_folds: int, labels: IntArray, units: IntArray | None) -> IntArray:
+    """Per position, its fold. The classes are spread evenly, and units kept whole."""
     if n_folds < 2:
         raise ValueError(f"cv must be at least 2 folds; got {n_folds}.")
     n_units = len(labels) if units is None else int(units.max()) + 1
@@ -128,14 +125,19 @@ def _deal(labels: IntArray, n_folds: int) -> IntArray:
     return fold_of
 
 
-def _follow_splitter(cv: Any, sample: Sample, arrangement: Arrangement) -> IntArray:
+def as_splitter(cv: Any) -> Any:
+    """A splitter from a `cv` that is no whole number."""
     if cv is None or np.isscalar(cv):
         raise ValueError(
             "cv must be a number of folds, a splitter or a list of (train, test) "
             f"indices; got {cv!r}."
         )
+    return check_cv(cv)
+
+
+def _follow_splitter(cv: Any, sample: Sample, arrangement: Arrangement) -> IntArray:
     n_rows = len(sample.labels)
-    splits = list(check_cv(cv).split(sample.X, sample.labels, sample.groups))
+    splits = list(as_splitter(cv).split(sample.X, sample.labels, sample.groups))
     fold_of = np.empty(n_rows, np.intp)
     times_tested = np.zeros(n_rows, np.intp)
     is_partition = len(splits) > 1

@@ -54,12 +54,12 @@ def check_sample(
     X = check_features(X, metric)
     if metric == "precomputed":
         check_distance_matrix(X)
-    classes, labels = _encode(_as_column(y, "y", X.shape[0]), "y")
+    classes, labels = encode_column(y, "y", X.shape[0])
     _check_classes(classes, len(labels), is_fold)
     if known_classes is not None:
         _warn_of_missing_classes(classes, known_classes)
     if groups is not None:
-        names, groups = _encode(_as_column(groups, "groups", X.shape[0]), "groups")
+        names, groups = encode_column(groups, "groups", X.shape[0])
         if len(names) < 2:
             raise ValueError(
                 "All rows are in one group, and no edge may join two rows of a group. "
@@ -96,8 +96,9 @@ def _as_column(values: Any, name: str, n_rows: int) -> NDArray[Any]:
     return column
 
 
-def _encode(column: NDArray[Any], name: str) -> tuple[NDArray[Any], IntArray]:
+def encode_column(values: Any, name: str, n_rows: int) -> tuple[NDArray[Any], IntArray]:
     """The sorted distinct values, and each row's position among them."""
+    column = _as_column(values, name, n_rows)
     if column.dtype == object:
         distinct = set(column)
         _refuse_missing(any(_is_missing(value) for value in distinct), name)

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from .._extras import require
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -18,26 +20,13 @@ PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 MAX_NAME_LENGTH = 28
 
 
-def require_matplotlib(display: str) -> None:
-    """Raise, and say how to get matplotlib, if it is missing."""
-    try:
-        import matplotlib  # noqa: F401
-    except ImportError as error:
-        raise ImportError(
-            f"{display} needs matplotlib, which is not installed. Install it with "
-            "'pip install matplotlib', or with the 'plot' extra of sklearn-hp.",
-            name="matplotlib",
-        ) from error
-
-
-def axes_for(display: str, ax: "Axes | None", size: tuple[float, float]) -> "Axes":
+def axes_for(ax: "Axes | None", size: tuple[float, float]) -> "Axes":
     """The user's axes, or those of a new figure of this many inches."""
-    require_matplotlib(display)
-    if ax is not None:
-        return ax
-    import matplotlib.pyplot as plt
-
-    return plt.subplots(figsize=size, layout="constrained")[1]
+    if ax is None:
+        _, ax = require("matplotlib.pyplot").subplots(
+            figsize=size, layout="constrained"
+        )
+    return ax
 
 
 def size_in_points(ax: "Axes") -> tuple[float, float]:

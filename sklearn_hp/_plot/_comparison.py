@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._extras import require
 from .._selection._compare import compare_preprocessing
 from .._selection._comparison import PreprocessingComparison
 from .._selection._names import short_names
@@ -17,7 +18,6 @@ from ._canvas import (
     PLAIN_TEXT,
     VERMILION,
     axes_for,
-    require_matplotlib,
     size_in_points,
 )
 
@@ -114,7 +114,7 @@ class ComparisonDisplay:
         display : ComparisonDisplay
             The display, already drawn.
         """
-        require_matplotlib(cls.__name__)
+        require("matplotlib")
         comparison = compare_preprocessing(candidates, X, y, **options)
         return cls.from_result(comparison, ax=ax)
 
@@ -160,7 +160,7 @@ class ComparisonDisplay:
         scores, intervals = self._check()
         names = short_names(self.names, MAX_NAME_LENGTH)
         size = (5.6 + 0.08 * max(map(len, names)), min(1.4 + 0.3 * len(names), 30))
-        ax = axes_for(type(self).__name__, ax, size)
+        ax = axes_for(ax, size)
 
         places, best = np.arange(len(names)), np.nanargmax(scores.round(12))
         is_worse = intervals[:, 1] < 0

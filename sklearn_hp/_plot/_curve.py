@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._extras import require
 from .._selection._curve import BoundCurve, bound_curve
 from .._statistics import FloatArray
-from ._canvas import BLUE, GREY, VERMILION, axes_for, require_matplotlib
+from ._canvas import BLUE, GREY, VERMILION, axes_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,7 +106,7 @@ default=None
         display : BoundCurveDisplay
             The display, already drawn.
         """
-        require_matplotlib(cls.__name__)
+        require("matplotlib")
         return cls.from_result(bound_curve(estimator, X, y, **options), ax=ax)
 
     @classmethod
@@ -155,7 +156,7 @@ default=None
             )
         upper = _by_size(self.upper_bounds, "upper_bounds", len(sizes))
         lower = _by_size(self.lower_bounds, "lower_bounds", len(sizes))
-        ax = axes_for(type(self).__name__, ax, (6, 4))
+        ax = axes_for(ax, (6, 4))
 
         self.lines_, self.bands_ = [], []
         for label, values, colour, marker in (

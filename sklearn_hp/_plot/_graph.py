@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._estimators._sample import _as_column, _encode
+from .._estimators._sample import encode_column
+from .._extras import require
 from .._selection._names import short_names
 from .._statistics import FloatArray, IntArray
-from ._canvas import MAX_NAME_LENGTH, PALETTE, PLAIN_TEXT, axes_for, require_matplotlib
+from ._canvas import MAX_NAME_LENGTH, PALETTE, PLAIN_TEXT, axes_for
 from ._projection import project
 from ._source import fitted_graph_estimator
 
@@ -125,7 +126,7 @@ class GraphDisplay:
         display : GraphDisplay
             The display, already drawn.
         """
-        require_matplotlib(cls.__name__)
+        require("matplotlib")
         if X is None:
             raise ValueError("GraphDisplay needs the rows to draw, but X is None.")
         fitted, features = fitted_graph_estimator(estimator, X, y, groups)
@@ -151,14 +152,12 @@ class GraphDisplay:
             The display itself.
         """
         points, edges = _check_graph(self.points, self.edges)
-        classes, labels = _encode(
-            _as_column(self.labels, "labels", len(points)), "labels"
-        )
+        classes, labels = encode_column(self.labels, "labels", len(points))
         drawn = _sample_edges(edges, max_edges)
         names = short_names(classes[:_MAX_LEGEND_CLASSES], MAX_NAME_LENGTH)
         n_columns = -(-(len(names) + 3) // _LEGEND_ROWS)
         legend_width = n_columns * (0.5 + 0.075 * max(13, *map(len, names)))
-        ax = axes_for(type(self).__name__, ax, (5.6 + legend_width, 4.8))
+        ax = axes_for(ax, (5.6 + legend_width, 4.8))
 
         crosses = labels[drawn[:, 0]] != labels[drawn[:, 1]]
         self.scatters_ = _draw_points(ax, points, labels, len(classes))

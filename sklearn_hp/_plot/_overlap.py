@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._extras import require
 from .._selection._names import short_names
 from .._statistics import FloatArray
 from ._canvas import (
     MAX_NAME_LENGTH,
     PLAIN_TEXT,
     axes_for,
-    require_matplotlib,
     size_in_points,
 )
 from ._source import fitted_graph_estimator
@@ -115,7 +115,7 @@ class ClassOverlapDisplay:
         display : ClassOverlapDisplay
             The display, already drawn.
         """
-        require_matplotlib(cls.__name__)
+        require("matplotlib")
         fitted, _ = fitted_graph_estimator(estimator, X, y, groups)
         names = fitted.classes_ if display_labels is None else display_labels
         display = cls(fitted.class_overlap_, display_labels=names)
@@ -154,7 +154,7 @@ class ClassOverlapDisplay:
         side = float(np.clip(2 + 0.2 * n_classes, 3.4, 8))
         margin = 0.07 * max(map(len, names))
         size = (side + margin + 1, side + 0.7 * margin)
-        ax = axes_for(type(self).__name__, ax, size)
+        ax = axes_for(ax, size)
         from matplotlib.colors import PowerNorm
 
         self.im_ = ax.imshow(shares, cmap=cmap, norm=PowerNorm(0.5, 0, 1))

@@ -11,7 +11,7 @@ from .._estimators._bound_cv import BayesErrorBoundCV
 from .._estimators._hypothesis import run_graph_test
 from .._estimators._ordering import draw_seed
 from .._statistics import divergence_interval
-from ..backends._builtin import _BY_NAME
+from ..backends._builtin import BY_NAME
 from ..exceptions import DuplicateRowsWarning, MissingClassWarning
 from ._checks._bounds import check_class_sizes, check_lower_bound
 from ._checks._copies import check_copies
@@ -94,7 +94,7 @@ def measure_graph(
         bound.fit(dataset.X, dataset.y, groups=dataset.groups)
     graph = bound._fitted_graph()
     test = run_graph_test(graph, seed)
-    names = {kind: name for name, kind in _BY_NAME.items()}
+    names = {kind: name for name, kind in BY_NAME.items()}
     backend_type = type(bound.backend_)
     return bound, GraphSummary(
         backend=names.get(backend_type, backend_type.__name__),

@@ -5,10 +5,12 @@ from typing import Any, ClassVar, Self
 
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._estimators._bound import BayesErrorBound
+from .._graphs._features import check_features
 from .._statistics._forced import discount_forced_edges
 from ..exceptions import DifficultyError
 from ._bound_fit import check_gives_bounds, fit_copy
@@ -132,7 +134,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         Parameters
         ----------
         X : {array-like, sparse matrix} of shape (n_samples, n_features)
-            Rows with the columns seen in `fit`. Their values are not looked at.
+            Rows with the columns seen in `fit`.
 
         Returns
         -------
@@ -140,6 +142,9 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
             The input.
         """
         check_is_fitted(self, "divergence_")
+        if not isinstance(self._bound(), Pipeline):
+            checked = check_features(X, getattr(self.bound, "metric", "euclidean"))
+            X = X if hasattr(X, "shape") or isinstance(X, list | tuple) else checked
         validate_data(self, X, reset=False, skip_check_array=True)
         if hasattr(X, "iloc") and not hasattr(self, "feature_names_in_"):
             # set_output would write "x0", "x1", ... over the caller's column labels.

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import clone
 from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._estimators._draws import block_limit
 from .._estimators._folds import Fold
+from .._estimators._learners._family import seeded
 from .._estimators._measure import GraphOptions, measure
 from .._estimators._ordering import Seed, draw_seed
 from .._estimators._sample import check_sample
@@ -166,9 +166,8 @@ def _try_fold(
             X = transformer.transform(X)
         features = check_sample(X, y, groups, metric=options.metric, is_fold=True)
         graph = measure(features, options, check_copies=False).graph
-    except (
-        Exception
-    ) as error:  # A candidate is the user's code, and can raise anything.
+    except Exception as error:
+        # A candidate is the user's code, and can raise anything.
         return f"{type(error).__name__}: {error}"
     return FoldEdges.of(graph, sample.units[split.test])
 
@@ -183,15 +182,7 @@ def _seeded_clone(candidate: Any, seed: int) -> Any:
             f"{type(candidate).__name__} has no transform method, so it cannot be "
             "applied to held-out rows. Pass the preprocessing without a classifier."
         )
-    transformer = clone(candidate)
-    unseeded = {
-        name: seed
-        for name, value in transformer.get_params().items()
-        if name.rpartition("__")[2] == "random_state" and value is None
-    }
-    if unseeded:
-        transformer.set_params(**unseeded)
-    return transformer
+    return seeded(candidate, seed)
 
 
 def _report_failures(errors: dict[str, str], n_candidates: int) -> None:

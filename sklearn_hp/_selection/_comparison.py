@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._extras import require
 from .._statistics import FloatArray
 from ._names import one_line, short_names
 
@@ -78,14 +79,7 @@ class PreprocessingComparison:
             Indexed by name, with the columns "score", "difference", "low", "high",
             "is_worse" and "error".
         """
-        try:
-            import pandas as pd
-        except ImportError as error:
-            raise ImportError(
-                "to_frame needs pandas, which is not installed. Install it with "
-                "'pip install pandas'.",
-                name="pandas",
-            ) from error
+        pd = require("pandas")
         columns = {
             "score": self.scores,
             "difference": self.differences,

@@ -11,7 +11,7 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from .._estimators._ordering import Seed, draw_seed
 from .._estimators._tasks import check_n_jobs
-from .._statistics import FloatArray, IntArray
+from .._statistics import FloatArray, IntArray, in_order_of_appearance
 from ..exceptions import MissingClassWarning
 from ._bound_fit import check_gives_bounds, final_step, fit_copy
 from ._rows import RawSample, check_raw_sample
@@ -158,14 +158,10 @@ class _Queue:
     @classmethod
     def of(cls, sample: RawSample, rng: np.random.Generator) -> "_Queue":
         labels = sample.coded.labels[sample.order]
-        # Numbered by first position, so that the groups' names decide nothing.
-        _, first, unit = np.unique(
-            sample.units[sample.order], return_index=True, return_inverse=True
-        )
-        unit = np.argsort(np.argsort(first))[unit]
+        unit = in_order_of_appearance(sample.units[sample.order])
         # A group of several classes counts for its rarest.
         rarity = np.argsort(np.argsort(np.bincount(labels), kind="stable"))
-        strata = np.full(len(first), len(rarity))
+        strata = np.full(unit.max() + 1, len(rarity))
         np.minimum.at(strata, unit, rarity[labels])
 
         counts = np.bincount(strata)

@@ -5,10 +5,9 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from sklearn.model_selection import check_cv
 
-from .._estimators._folds import Arrangement, Fold, _stratify
-from .._estimators._ordering import RowOrder
+from .._estimators._folds import Fold, as_splitter, stratify
+from .._statistics import in_order_of_appearance
 from ..exceptions import MissingClassWarning
 from ._rows import RawSample
 
@@ -17,17 +16,12 @@ def make_splits(cv: Any, sample: RawSample) -> list[Fold]:
     """Row numbers to fit on and to score, from a number of folds or a splitter."""
     if isinstance(cv, Integral):
         splits = _stratified(int(cv), sample)
-    elif cv is None or np.isscalar(cv):
-        raise ValueError(
-            "cv must be a number of folds, a splitter or a list of (train, test) "
-            f"indices; got {cv!r}."
-        )
     else:
         rows = np.arange(len(sample.order))
         with warnings.catch_warnings():
             # The groups also serve the graph, and a split group is refused below.
             warnings.filterwarnings("ignore", "The groups parameter is ignored")
-            pairs = list(check_cv(cv).split(*sample.take(rows)))
+            pairs = list(as_splitter(cv).split(*sample.take(rows)))
         splits = [Fold(rows[train], rows[test]) for train, test in pairs]
     _check_splits(splits, sample)
     return splits
@@ -36,12 +30,8 @@ def make_splits(cv: Any, sample: RawSample) -> list[Fold]:
 def _stratified(n_folds: int, sample: RawSample) -> list[Fold]:
     rows, groups = sample.order, sample.coded.groups
     if groups is not None:
-        # Numbered by first position, so that the groups' names decide nothing.
-        _, first, unit = np.unique(groups[rows], return_index=True, return_inverse=True)
-        groups = np.argsort(np.argsort(first))[unit]
-    labels = sample.coded.labels[rows].astype(np.intp)
-    arrangement = Arrangement(RowOrder(rows, None, 0), labels, groups, rows)
-    fold_of = _stratify(n_folds, arrangement)
+        groups = in_order_of_appearance(groups[rows])
+    fold_of = stratify(n_folds, sample.coded.labels[rows].astype(np.intp), groups)
     return [Fold(rows[fold_of != k], rows[fold_of == k]) for k in np.unique(fold_of)]
 
 

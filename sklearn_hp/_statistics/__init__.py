@@ -9,7 +9,13 @@ from ._bounds import (
 )
 from ._counts import class_overlap, class_shares, count_cross_edges, sample_difficulty
 from ._crossmatch import crossmatch_null
-from ._graph import FloatArray, IntArray, LabelledGraph, pool_graphs
+from ._graph import (
+    FloatArray,
+    IntArray,
+    LabelledGraph,
+    in_order_of_appearance,
+    pool_graphs,
+)
 from ._intervals import (
     bayes_error_interval,
     check_confidence_level,
@@ -36,6 +42,7 @@ __all__ = [
     "crossmatch_null",
     "divergence_interval",
     "graph_pvalue",
+    "in_order_of_appearance",
     "pool_graphs",
     "sample_difficulty",
     "wilson_interval",

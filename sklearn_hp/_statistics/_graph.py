@@ -57,6 +57,12 @@ def is_constant_within(groups: IntArray, labels: IntArray) -> bool:
     return bool(np.array_equal(label_of_group[groups], labels))
 
 
+def in_order_of_appearance(groups: IntArray) -> IntArray:
+    """Number the groups by their first entries, so that their names decide nothing."""
+    _, first, group = np.unique(groups, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[group]
+
+
 def pool_graphs(
     graphs: Sequence[LabelledGraph], rows: Sequence[IntArray], n_rows: int
 ) -> LabelledGraph:

@@ -10,7 +10,13 @@ from typing import TypeAlias
 import numpy as np
 
 from ._counts import count_cross_edges, vertex_weights
-from ._graph import FloatArray, IntArray, LabelledGraph, is_constant_within
+from ._graph import (
+    FloatArray,
+    IntArray,
+    LabelledGraph,
+    in_order_of_appearance,
+    is_constant_within,
+)
 from ._ties import AveragedGraph, average_over_ties
 
 # The labels that are held at a time, over all labellings of a batch.
@@ -57,11 +63,9 @@ def _make_shuffler(graph: LabelledGraph, rng: np.random.Generator) -> _Shuffler:
         in_order = np.sort(graph.labels)
         return lambda count: permute(in_order, count)
 
-    # Numbered by their first vertices, so that the names of groups do not matter.
-    _, first, groups = np.unique(graph.groups, return_index=True, return_inverse=True)
-    groups = np.argsort(np.argsort(first))[groups]
+    groups = in_order_of_appearance(graph.groups)
     if is_constant_within(groups, graph.labels):
-        group_labels = graph.labels[np.sort(first)]
+        group_labels = graph.labels[np.unique(groups, return_index=True)[1]]
         return lambda count: permute(group_labels, count)[:, groups]
 
     labels = graph.labels[np.lexsort([graph.labels, groups])]

@@ -114,7 +114,7 @@ class KNNBackend(GraphBackend):
         return nearest_neighbor_edges(points, n_neighbors)
 
 
-_BY_NAME: dict[str, type[GraphBackend]] = {
+BY_NAME: dict[str, type[GraphBackend]] = {
     "owm": OWMBackend,
     "fr": FRBackend,
     "knn": KNNBackend,
@@ -126,8 +126,8 @@ def resolve_backend(backend: object) -> GraphBackend:
     if isinstance(backend, GraphBackend):
         copy: GraphBackend = clone(backend)
         return copy
-    if isinstance(backend, str) and backend in _BY_NAME:
-        return _BY_NAME[backend]()
+    if isinstance(backend, str) and backend in BY_NAME:
+        return BY_NAME[backend]()
     raise ValueError(
         "backend must be 'owm', 'fr', 'knn' or an instance of a subclass of "
         f"sklearn_hp.backends.GraphBackend; got {backend!r}."

@@ -7,6 +7,7 @@ import pytest
 from scipy import sparse
 
 from sklearn_hp._graphs._core import core
+from sklearn_hp._graphs._exact import _keys
 from sklearn_hp._graphs._problem import describe
 from sklearn_hp.backends import Points
 from tests.graphs.families import FAMILIES, distance_matrix, force
@@ -25,9 +26,8 @@ class Proof:
 
 def solve(X, groups=None, container=np.asarray):
     n = len(X)
-    problem = describe(
-        Points(container(X), groups=groups), np.arange(n), np.empty((0, 2), int)
-    )
+    points = Points(container(X), groups=groups)
+    problem = describe(points, _keys(points), np.empty((0, 2), int))
     mate, _, unit, *duals = core.Solver(problem).matching(False)
     weights = np.minimum(distance_matrix(X, groups=groups), 2**61 * unit) / unit
     if n % 2:
@@ -72,7 +72,7 @@ def find_fault(proof):
     ("method", "d"),
     [("kd_tree", 2), ("kd_tree", 3), ("dense_tiles", 24), ("host_tiles", 8)],
 )
-@pytest.mark.parametrize(("n", "group_size"), [(900, 1), (601, 5)])
+@pytest.mark.parametrize(("n", "group_size"), [(900, 1), (601, 5), (400, 25)])
 def test_certificate_holds_for_all_pairs(monkeypatch, n, group_size, method, d, family):
     force(monkeypatch, method)
     X = family(np.random.default_rng(0), n, d)

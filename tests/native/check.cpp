@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <functional>
+#include <map>
 #include <random>
 #include <string>
 
@@ -27,9 +28,9 @@ struct Data {
     std::mt19937 random(seed);
     std::normal_distribution<double> normal;
     std::vector<double> center(d, 0);
+    std::map<std::vector<double>, Vertex> first_rows;
     for (Vertex row = 0; row < n; ++row) {
       first.push_back(values.size());
-      keys.push_back(row);
       if (grouped) groups.push_back(row % (n / 2));
       for (std::size_t f = 0; f < d; ++f) {
         if (family == far_clusters && row % (n / 5 | 1) == 0)
@@ -41,6 +42,8 @@ struct Data {
         values.push_back(value);
         features.push_back(f);
       }
+      const std::vector<double> point(values.end() - d, values.end());
+      keys.push_back(first_rows.emplace(point, row).first->second);
     }
     first.push_back(values.size());
   }

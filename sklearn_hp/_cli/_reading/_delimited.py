@@ -8,9 +8,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from ..._extras import require
 from ..._report._tables._cells import clean, spellings_of
 from ..._report._tables._table import Column, Table, distinct_names
-from .._extras import require
 from ._dialect import (
     SPACES,
     Dialect,

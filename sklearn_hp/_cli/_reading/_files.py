@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from ..._extras import require
 from ..._report._phrases import visible
-from .._extras import require
 from ._arff import is_arff, read_arff
 from ._bytes import decode, is_workbook, load_bytes
 from ._delimited import read_delimited

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._extras import require
 from ..._report._tables._table import as_table
-from .._extras import require
 from ._limits import check_bytes, check_shape
 from ._options import FileTable
 

@@ -6,9 +6,9 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
+from ..._extras import require
 from ..._report._phrases import quoted, quoted_list
 from ..._report._tables._cells import folded
-from .._extras import require
 from ._delimited import read_delimited
 from ._limits import check_bytes, check_shape
 from ._options import FileTable, ReadOptions

@@ -6,6 +6,7 @@
 #include "../search/spatial_order.hpp"
 #include "bridges.hpp"
 #include "first_matching.hpp"
+#include "siblings.hpp"
 #include "solver.hpp"
 
 namespace hp {
@@ -52,9 +53,7 @@ std::vector<MeasuredEdge> all_allowed_pairs(const PairSearch& search) {
 Start find_start(const PairSearch& search, bool start_paired) {
   auto pairs = start_paired ? consecutive_rows(search) : first_matching(search);
   Start start{pairs ? std::move(*pairs) : all_allowed_pairs(search)};
-  search.runner().run_ranges(start.edges.size(), 4096, [&](auto first, auto last) {
-    search.measure({&start.edges[first], last - first});
-  });
+  search.measure_many(start.edges);
   for (const MeasuredEdge& edge : start.edges) start.total += edge.length;
   return start;
 }
@@ -67,6 +66,7 @@ class PriceAndRepair {
         ghost_(search.size() % 2 == 1 ? search.size() : no_vertex),
         grid_(start.total),
         pricer_(search.pricer()),
+        siblings_(search),
         graph_(search.size() + search.size() % 2) {
     add_new(pricer_->candidates());
     bridges_.emplace(search, graph_, grid_);
@@ -132,7 +132,7 @@ class PriceAndRepair {
   }
 
   // Distinct new edges.
-  std::vector<PricedEdge> price(const Duals& duals, std::size_t round) const {
+  std::vector<PricedEdge> price(const Duals& duals, std::size_t round) {
     // Data that is still far from settled after a few rounds gets more edges in each,
     // as far as memory allows.
     const std::size_t wanted = first_edges_per_vertex
@@ -143,6 +143,7 @@ class PriceAndRepair {
 
     std::vector<PricedEdge> edges = bridges_->price(pricing);
     edges = joined({edges, pricer_->price(pricing, count_violated(edges) == 0)});
+    edges = joined({edges, siblings_.vary(edges, pricing)});
     if (ghost_ != no_vertex) price_ghost(duals, edges);
     keep_distinct(edges);
     return edges;
@@ -199,6 +200,7 @@ class PriceAndRepair {
   Vertex ghost_;  // the extra vertex that takes one of an odd number of rows
   WeightGrid grid_;
   std::unique_ptr<Pricer> pricer_;
+  Siblings siblings_;
   Graph graph_;
   std::optional<Bridges> bridges_;
   std::optional<BlossomSolver> solver_;  // empty if the next solve starts afresh

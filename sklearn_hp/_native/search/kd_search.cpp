@@ -23,8 +23,11 @@ class KdSearch final : public PairSearch {
   }
 
   void find_nearest(const NearestQuery& query, NeighborLists& lists) const override {
-    const typename NearestVisitor<Norm>::Shared shared{
-        rules(), {tree_, rules().groups()}, {tree_, query.component}, lists};
+    const typename NearestVisitor<Norm>::Shared shared{rules(),
+                                                       {tree_, rules().groups()},
+                                                       {tree_, query.component},
+                                                       {tree_, rules().twins()},
+                                                       lists};
     runner().run_ranges(lists.size(), queries_per_task, [&](auto first, auto last) {
       for (std::size_t list = first; list < last; ++list) {
         NearestVisitor<Norm> visitor(shared, query.vertices[list], list);
@@ -67,6 +70,7 @@ class KdSearch final : public PairSearch {
       const auto& tree = search_.tree_;
       const Shared shared{pricing,
                           {tree, pricing.rules.groups()},
+                          {tree, pricing.rules.twins()},
                           summarize_duals(tree, pricing.duals)};
       const std::vector<PricedEdge> edges = search_from(likely, shared);
       if (unlikely.size() > likely.size() && !(thorough && edges.empty())) return edges;

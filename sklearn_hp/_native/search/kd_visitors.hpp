@@ -6,7 +6,7 @@
 
 namespace hp {
 
-// Labels on the vertices (groups or components), and the nodes that have only one.
+// Labels on the vertices (groups, components or twins), and the nodes with only one.
 class NodeLabels {
  public:
   // With null labels, every vertex differs from every other.
@@ -20,6 +20,9 @@ class NodeLabels {
   }
 
   bool same(Vertex u, Vertex v) const { return labels_ && labels_[u] == labels_[v]; }
+
+  // The label of all the node's vertices, or no_vertex.
+  Vertex of(KdShape::Node node) const { return labels_ ? of_node_[node] : no_vertex; }
 
   bool all_same(Vertex v, KdShape::Node node) const {
     return labels_ && of_node_[node] == labels_[v];
@@ -36,6 +39,16 @@ double sum_above(double length) {
   return Norm::sum(length) * (1 + 0x1p-50);
 }
 
+// No vertex of a node, whose box is at `sum` from v, is nearer than this. Identical
+// rows are all equally far, so a mass of them that ties with a bound is passed by.
+template <class Norm>
+double least_length(const PairRules& rules, const NodeLabels& twins, Vertex v,
+                    KdShape::Node node, double sum) {
+  const Vertex twin = twins.of(node);
+  const double distance = Norm::distance(sum);
+  return twin == no_vertex || sum == 0 ? distance : rules.length(v, twin, distance);
+}
+
 template <class Norm>
 class NearestVisitor {
  public:
@@ -43,6 +56,7 @@ class NearestVisitor {
     const PairRules& rules;
     NodeLabels groups;
     NodeLabels components;
+    NodeLabels twins;
     NeighborLists& lists;
   };
 
@@ -52,8 +66,13 @@ class NearestVisitor {
   }
 
   bool may_enter(KdShape::Node node, double sum) const {
-    return sum < limit_ && !shared_.groups.all_same(v_, node) &&
-           !shared_.components.all_same(v_, node);
+    if (sum >= limit_ || shared_.groups.all_same(v_, node) ||
+        shared_.components.all_same(v_, node)) {
+      return false;
+    }
+    return shared_.twins.of(node) == no_vertex ||
+           least_length<Norm>(shared_.rules, shared_.twins, v_, node, sum) <
+               shared_.lists.bound(list_);
   }
 
   double limit(KdShape::Node) const { return limit_; }
@@ -113,6 +132,7 @@ class PricingVisitor {
   struct Shared {
     const Pricing& pricing;
     NodeLabels groups;
+    NodeLabels twins;
     std::vector<DualSummary> nodes;
   };
 
@@ -129,7 +149,8 @@ class PricingVisitor {
   bool may_enter(KdShape::Node node, double sum) {
     if (sum > widest_) return false;
     const DualSummary& summary = shared_.nodes[node];
-    const Weight lightest = shared_.pricing.grid.weight(Norm::distance(sum));
+    const Weight lightest = shared_.pricing.grid.weight(
+        least_length<Norm>(shared_.pricing.rules, shared_.twins, v_, node, sum));
     reach_ =
         potential_ + std::min(potential_, summary.highest_potential) + worst_.bound(0);
     if (lightest >= reach_ || shared_.groups.all_same(v_, node)) return false;

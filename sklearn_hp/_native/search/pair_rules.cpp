@@ -15,9 +15,25 @@ std::uint64_t salt(std::uint64_t key) {
   return (key ^ (key >> 31)) | 1;
 }
 
+std::vector<Vertex> find_twins(const std::int64_t* keys,
+                               const std::vector<Vertex>& rows) {
+  if (rows.empty()) return {};
+  std::vector<Vertex> first(*std::max_element(keys, keys + rows.size()) + 1, no_vertex);
+  std::vector<Vertex> twins;
+  bool any_repeat = false;
+  for (const Vertex row : rows) {
+    any_repeat |= first[keys[row]] != no_vertex;
+    if (first[keys[row]] == no_vertex)
+      first[keys[row]] = static_cast<Vertex>(twins.size());
+    twins.push_back(first[keys[row]]);
+  }
+  return any_repeat ? twins : std::vector<Vertex>();
+}
+
 }  // namespace
 
-PairRules::PairRules(const Constraints& constraints, const std::vector<Vertex>& rows) {
+PairRules::PairRules(const Constraints& constraints, const std::vector<Vertex>& rows)
+    : twins_(find_twins(constraints.keys, rows)) {
   salts_.reserve(rows.size());
   for (const Vertex row : rows) {
     salts_.push_back(salt(constraints.keys[row]));

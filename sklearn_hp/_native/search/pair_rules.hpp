@@ -11,7 +11,7 @@ namespace hp {
 
 // What the caller knows about the rows, by row number.
 struct Constraints {
-  const std::int64_t* keys;    // equal for identical rows and for no others
+  const std::int64_t* keys;    // row numbers, equal exactly for identical rows
   const std::int64_t* groups;  // no edge joins equal groups; may be null
   Span<const Edge> used;       // the edges of earlier graphs, which are forbidden too
 };
@@ -29,6 +29,9 @@ class PairRules {
 
   // Each vertex's group, or null.
   const Vertex* groups() const { return groups_.empty() ? nullptr : groups_.data(); }
+
+  // For each vertex the first one with an identical row, or null if all rows differ.
+  const Vertex* twins() const { return twins_.empty() ? nullptr : twins_.data(); }
 
   bool allowed(Vertex u, Vertex v) const {
     if (u == v || (!groups_.empty() && groups_[u] == groups_[v])) return false;
@@ -50,6 +53,7 @@ class PairRules {
  private:
   std::vector<std::uint64_t> salts_;
   std::vector<Vertex> groups_;
+  std::vector<Vertex> twins_;
   std::vector<std::size_t> first_used_;  // where each vertex's entries in used_ begin
   std::vector<Vertex> used_;
   double tie_scale_ = infinity;

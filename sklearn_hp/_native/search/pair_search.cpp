@@ -16,6 +16,12 @@ void PairSearch::measure(Span<MeasuredEdge> pairs) const {
     pair.length = rules_.length(pair.u, pair.v, pair.length);
 }
 
+void PairSearch::measure_many(std::vector<MeasuredEdge>& pairs) const {
+  runner_.run_ranges(pairs.size(), 4096, [&](auto first, auto last) {
+    measure({&pairs[first], last - first});
+  });
+}
+
 // The shortest distance among the first few rows: the same for every kind of search,
 // and short whatever outliers or far clusters there are.
 void PairSearch::choose_tie_scale() {

@@ -30,6 +30,9 @@ class PairSearch {
   // Fills in the pairs' exact lengths.
   void measure(Span<MeasuredEdge> pairs) const;
 
+  // The same on all threads, from the thread that owns the runner.
+  void measure_many(std::vector<MeasuredEdge>& pairs) const;
+
   // Fills list k with the nearest neighbours of the k-th vertex of the query, at their
   // exact lengths, up to the list's capacity and bound.
   virtual void find_nearest(const NearestQuery& query, NeighborLists& lists) const = 0;

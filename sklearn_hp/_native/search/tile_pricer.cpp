@@ -58,10 +58,7 @@ TilePricer::TilePricer(const TileSearch& search)
 
 std::vector<MeasuredEdge> TilePricer::candidates() {
   std::vector<MeasuredEdge> edges = edges_of(lists_, n_candidates, search_.runner());
-  if (search_.shortlists_are_exact()) return edges;
-  search_.runner().run_ranges(edges.size(), 4096, [&](auto first, auto last) {
-    search_.measure({&edges[first], last - first});
-  });
+  if (!search_.shortlists_are_exact()) search_.measure_many(edges);
   return edges;
 }
 

@@ -22,6 +22,7 @@ Weight shared_with(const Duals& duals, Vertex v, Vertex pivot) {
 struct TileDuals {
   Vertex pivot;
   Weight least_shared = shared_with_itself;  // of any column with the pivot
+  Weight highest_potential = -shared_with_itself;
   double most_excess = -infinity;
 };
 
@@ -46,6 +47,7 @@ TileDuals summarize(const VertexTile& tile, const Pricing& pricing,
         pricing.grid.length_above(duals.potential(v) - pivot),
         pricing.grid.length_above(duals.potential(v) - 2 * shared + pivot)};
     summary.least_shared = std::min(summary.least_shared, shared);
+    summary.highest_potential = std::max(summary.highest_potential, duals.potential(v));
     summary.most_excess = std::max(summary.most_excess, excess[v]);
   }
   return summary;
@@ -109,6 +111,8 @@ std::vector<PricedEdge> rescan(const TileSearch& search, const Pricing& pricing,
       if (excess[v] + summary.most_excess + grid.length_above(-2 * least_shared) <= 0)
         continue;
       const Weight own = duals.potential(v) + worst.bound(list);
+      // No weight is negative. This spares masses of identical rows.
+      if (own + summary.highest_potential <= 2 * least_shared) continue;
       scan.add_row(v, list,
                    {grid.length_above(own - 2 * shared + pivot),
                     grid.length_above(own - pivot)});

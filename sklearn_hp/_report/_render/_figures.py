@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._plot._canvas import MAX_NAME_LENGTH, require_matplotlib
+from ..._extras import require
+from ..._plot._canvas import MAX_NAME_LENGTH
 from ..._plot._graph import GraphDisplay
 from ..._plot._overlap import ClassOverlapDisplay
 from .._content import ReportContent
@@ -87,7 +88,7 @@ def _class_names(report: ReportContent) -> list[str]:
 
 def _as_svg(draw: Callable[["Axes"], object], size: tuple[float, float]) -> bytes:
     """Draw without pyplot, so that no window opens and a notebook shows nothing."""
-    require_matplotlib("A page with plots")
+    require("matplotlib")
     from matplotlib import style
     from matplotlib.figure import Figure
 

@@ -1,0 +1,100 @@
+"""Check the claims made for the selection tools, on data with known answers.
+
+    python -m benchmarks.selection_checks [--runs 1000]
+
+The exit status is 1 if a target is missed.
+"""
+
+import argparse
+import sys
+
+import numpy as np
+from sklearn.datasets import load_digits
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.feature_selection import mutual_info_classif
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+from benchmarks.accuracy_flips import flip
+from benchmarks.markdown import print_table
+from benchmarks.speed_timing import as_time, seconds
+from sklearn_hp import BayesErrorBound, compare_preprocessing, hp_classif
+from sklearn_hp.backends import OWMBackend
+
+MAX_FALSE_DIFFERENCES = 0.07
+MIN_FLIPS_FOUND = 0.8
+KINDS = ("separate columns", "shared columns", "supervised", "discrete", "grouped")
+
+
+def columns(indices):
+    return FunctionTransformer(lambda X: X[:, indices])
+
+
+def differences_found(kind, n_rows, n_runs, rng, handicap=0.0) -> float:
+    """How often one of two candidates is called worse.
+
+    They see different columns of one distribution, so they are equally good unless the
+    second has its class means brought closer by the share `handicap`.
+    """
+    first, second = (
+        ([0, 1, 2], [0, 1, 5]) if kind == KINDS[1] else ([0, 1, 2], [3, 4, 5])
+    )
+    candidates = {"first": columns(first), "second": columns(second)}
+    if kind == "supervised":
+        lda = LinearDiscriminantAnalysis()
+        candidates = {name: make_pipeline(c, lda) for name, c in candidates.items()}
+    n_found = 0
+    for run in range(n_runs):
+        y = rng.integers(2, size=n_rows)
+        X = rng.normal(size=(n_rows, 6)) + np.outer(y, np.repeat([1, 1 - handicap], 3))
+        groups = None
+        if kind == "discrete":
+            X = X.round()
+        elif kind == "grouped":
+            groups = np.repeat(np.arange(n_rows), 3)
+            X, y = X[groups] + 0.3 * rng.normal(size=(len(groups), 6)), y[groups]
+        result = compare_preprocessing(
+            candidates, X, y, groups=groups, random_state=run
+        )
+        n_found += result.is_worse.any()
+    return n_found / n_runs
+
+
+def flips_found(rng) -> float:
+    """The share of the 40 hardest digits that are among 40 with flipped labels."""
+    X, y = load_digits(return_X_y=True)
+    noisy = flip(y, 40 / len(y), rng)
+    difficulty = (
+        BayesErrorBound(OWMBackend(n_matchings=5)).fit(X, noisy).sample_difficulty_
+    )
+    hardest = np.argsort(-difficulty, kind="stable")[:40]
+    return float(np.mean(noisy[hardest] != y[hardest]))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--runs", type=int, default=1_000)
+    n_runs = parser.parse_args().runs
+    rng = np.random.default_rng(0)
+
+    rows, is_met = [], True
+    for kind in KINDS:
+        row = {"Candidates": kind}
+        for n_rows in (100, 500):
+            share = differences_found(kind, n_rows, n_runs, rng)
+            is_met &= share <= MAX_FALSE_DIFFERENCES
+            row[f"Equal, N = {n_rows}"] = f"{share:.1%}"
+        power = differences_found(kind, 500, n_runs // 5, rng, handicap=0.5)
+        rows.append(row | {"Unequal, N = 500": f"{power:.0%}"})
+    print_table(rows)
+
+    found = [flips_found(rng) for _ in range(20)]
+    print(f"Flipped among the 40 hardest: {np.mean(found):.0%}, least {min(found):.0%}")
+    X, y = rng.normal(size=(10_000, 1_000)), rng.integers(2, size=10_000)
+    ours, theirs = seconds(hp_classif, X, y), seconds(mutual_info_classif, X, y)
+    print(f"hp_classif {as_time(ours)}, mutual_info_classif {as_time(theirs)}")
+    return int(not (is_met and min(found) >= MIN_FLIPS_FOUND and ours <= theirs))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
