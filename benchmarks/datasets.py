@@ -70,12 +70,12 @@ def available() -> list[str]:
     return [*BUNDLED, *(name for name in FILES if _path(name) is not None)]
 
 
-def load(name: str) -> tuple[np.ndarray, np.ndarray]:
-    """X as floats without gaps, and y."""
+def load(name: str, drop_first: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """X as floats without gaps, and y. With `drop_first`, a flag is a single column."""
     if name in BUNDLED:
         return BUNDLED[name](return_X_y=True)
     table, y = load_table(name)
-    table = pd.get_dummies(table, dtype=float)
+    table = pd.get_dummies(table, drop_first=drop_first, dtype=float)
     return table.fillna(table.median()).to_numpy(float), y
 
 

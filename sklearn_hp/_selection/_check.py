@@ -129,7 +129,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         return self.fit(X, y, groups=groups).transform(X)
 
     def transform(self, X: Any) -> Any:
-        """Return X as it is.
+        """Return X as it is; only a list of rows becomes an array.
 
         Parameters
         ----------
@@ -144,7 +144,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         check_is_fitted(self, "divergence_")
         if not isinstance(self._bound(), Pipeline):
             checked = check_features(X, getattr(self.bound, "metric", "euclidean"))
-            X = X if hasattr(X, "shape") or isinstance(X, list | tuple) else checked
+            X = X if hasattr(X, "shape") else checked
         validate_data(self, X, reset=False, skip_check_array=True)
         if hasattr(X, "iloc") and not hasattr(self, "feature_names_in_"):
             # set_output would write "x0", "x1", ... over the caller's column labels.

@@ -44,7 +44,6 @@ def test_figures_are_those_of_the_bound(bound):
     [
         X.astype(np.float32),
         sparse.coo_matrix(X),
-        X.tolist(),
         pd.DataFrame(X, index=np.arange(178) * 3).add_prefix("c"),
         pl.DataFrame(X),
     ],
