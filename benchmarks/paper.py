@@ -145,16 +145,12 @@ def against_dimension(rng, n_trials):
     left.set(xlabel="Dimension", ylabel="Divergence")
     right.set(xlabel="Dimension", ylabel="Mean squared error", yscale="log")
     left.legend()
-    print_table(
-        [
-            {"d": d, "True": truth}
-            | {f"Bias of {b.upper()}": f"{e.mean():+.3f}" for b, e in error.items()}
-            | {
-                "MSE, OWM / FR": f"{np.sum(error['owm'] ** 2) / np.sum(error['fr'] ** 2):.2f}"
-            }
-            for d, truth, error in zip(dimensions, truths, errors, strict=True)
-        ]
-    )
+    rows = []
+    for d, truth, error in zip(dimensions, truths, errors, strict=True):
+        biases = {f"Bias of {b.upper()}": f"{e.mean():+.3f}" for b, e in error.items()}
+        ratio = np.sum(error["owm"] ** 2) / np.sum(error["fr"] ** 2)
+        rows.append({"d": d, "True": truth, **biases, "MSE, OWM / FR": f"{ratio:.2f}"})
+    print_table(rows)
     return figure
 
 

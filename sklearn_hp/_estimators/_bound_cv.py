@@ -119,7 +119,7 @@ class BayesErrorBoundCV(GraphEstimator):
         The backend that built the graphs.
     n_features_in_ : int
         The number of columns seen in `fit`.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_features,)
         Their names, if X had names that are all strings.
 
     See Also

@@ -59,7 +59,7 @@ class HPDivergenceEstimator(DirectEstimator):
         The backend that built the graph.
     n_features_in_ : int
         The number of columns seen in `fit`.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_features,)
         Their names, if X had names that are all strings.
 
     See Also
