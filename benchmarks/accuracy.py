@@ -18,10 +18,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.accuracy_problems import DEVELOPMENT, FAINT, HELD_OUT, PURE_NOISE, truth
 from benchmarks.markdown import print_table
+from benchmarks.problems import DEVELOPMENT, FAINT, HELD_OUT, PURE_NOISE, truth
 from sklearn_hp import BayesErrorBound, BayesErrorBoundCV
-from sklearn_hp.exceptions import DuplicateRowsWarning
+from sklearn_hp.exceptions import DuplicateRowsWarning, MissingClassWarning
 
 TARGET_SIZE = 1_000
 MAX_RMSE_RATIO = 0.2
@@ -172,7 +172,8 @@ def main() -> int:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--save", type=Path)
     arguments = parser.parse_args()
-    # One problem repeats its rows on purpose.
+    # One problem repeats its rows on purpose, and 5% of 200 rows is a very small class.
+    warnings.simplefilter("ignore", MissingClassWarning)
     warnings.simplefilter("ignore", DuplicateRowsWarning)
 
     problems = [problem for name in arguments.sets for problem in SETS[name]]

@@ -15,8 +15,8 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import cross_val_score
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy_problems import DEVELOPMENT
 from benchmarks.markdown import print_table
+from benchmarks.problems import DEVELOPMENT
 from sklearn_hp import BayesErrorBoundCV
 
 MAX_RATIO = 5

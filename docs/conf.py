@@ -16,6 +16,7 @@ autodoc_default_options = {
     "members": True,
     "inherited-members": "BaseEstimator, TransformerMixin, OneToOneFeatureMixin",
     # scikit-learn writes these, with links into its own manual.
-    "exclude-members": "set_fit_request, set_score_request, get_metadata_routing",
+    "exclude-members": "get_metadata_routing, set_fit_request, set_score_request, "
+    "set_output",
 }
 numpydoc_show_class_members = False

@@ -75,7 +75,7 @@ def _default_settings() -> Iterator[None]:
     with (
         _thread_pools().limit(limits=1),
         warnings.catch_warnings(action="ignore"),
-        config_context(transform_output="default"),
+        config_context(transform_output="default", skip_parameter_validation=True),
     ):
         yield
 

@@ -27,8 +27,9 @@ from sklearn.svm import SVC
 
 from ._family import Family, seeded
 from ._kernel_metrics import GradientProjection, RelevanceScaler
+from ._rules import BoostedRules, Diagonals, TreeRules
 from ._screen import FeatureScreen
-from ._steps import ClassMixtures, TailCompressor, TreeRules, Whitener, as_dense
+from ._steps import ClassMixtures, TailCompressor, Whitener, as_dense
 
 # Training rows below which only the simplest models can be told apart, and above
 # which an exact kernel machine is too slow but a network has enough to learn from.
@@ -102,12 +103,14 @@ def _on_all_features(size: TrainingSize) -> dict[str, Any]:
     learners["projected kernel"] = make_pipeline(
         Whitener(),
         GradientProjection(max_samples=2000 if size.is_large else 1000),
-        _weighted_kernel(size),
+        _weighted_kernel(size, n_steps=5),
     )
     if size.n_features <= _WIDE:
         # Rows on a curved manifold vary most along it.
         principal = PCA(min(_N_PRINCIPAL_AXES, size.n_features))
-        learners["principal kernel"] = make_pipeline(principal, _weighted_kernel(size))
+        learners["principal kernel"] = make_pipeline(
+            principal, _weighted_kernel(size, n_steps=8)
+        )
         learners["extra trees"] = _extra_trees(size)
     if size.smallest_class >= 5:
         learners["shrunk LDA"] = LinearDiscriminantAnalysis("lsqr", shrinkage="auto")
@@ -132,7 +135,7 @@ def _on_wide_features(size: TrainingSize) -> dict[str, Any]:
 
 def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
     ranks = make_pipeline(QuantileTransformer(n_quantiles=_FEW_ROWS), StandardScaler())
-    kernel = _weighted_kernel(size)
+    kernel = _weighted_kernel(size, n_steps=10)
     learners = {
         "screened logistic": _compressed(LogisticRegression(C=1)),
         "screened splines": make_pipeline(
@@ -146,15 +149,31 @@ def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
         learners["screened naive Bayes"] = ClassMixtures(covariance_type="diag")
         learners["screened QDA"] = _compressed(ClassMixtures())
     if size.n_classes <= _MANY_CLASSES:
-        learners["screened boosting"] = HistGradientBoostingClassifier(
-            learning_rate=0.15 if size.is_large else 0.25,
-            max_iter=100 if size.is_large else 25,
-            max_leaf_nodes=16 if size.is_large else 8,
-            min_samples_leaf=8,
-            l2_regularization=3,
-            early_stopping=False,
-        )
+        learners["screened boosting"] = _boosting(size)
+    if size.n_classes == 2:
+        learners["oblique boosting"] = make_pipeline(Diagonals(), _boosting(size))
+    if size.n_classes == 2 and not size.is_large:
+        learners["screened rules"] = make_pipeline(BoostedRules(), _sparse_logistic())
     return learners
+
+
+def _boosting(size: TrainingSize) -> Any:
+    return HistGradientBoostingClassifier(
+        learning_rate=0.15 if size.is_large else 0.25,
+        max_iter=100 if size.is_large else 25,
+        max_leaf_nodes=16 if size.is_large else 8,
+        min_samples_leaf=8,
+        l2_regularization=3,
+        early_stopping=False,
+    )
+
+
+def _sparse_logistic() -> Any:
+    model = LogisticRegression(C=0.3, solver="liblinear")
+    # Before scikit-learn 1.8, the kind of penalty has a parameter of its own.
+    if model.get_params().get("penalty") == "l2":
+        return model.set_params(penalty="l1")
+    return model.set_params(l1_ratio=1)
 
 
 def _compressed(learner: Any) -> Any:
@@ -168,8 +187,8 @@ def _kernel_logistic(size: TrainingSize, gamma: float | None = 1.0) -> Any:
     )
 
 
-def _weighted_kernel(size: TrainingSize) -> Any:
-    relevance = RelevanceScaler(max_samples=1000 if size.is_large else 500)
+def _weighted_kernel(size: TrainingSize, n_steps: int) -> Any:
+    relevance = RelevanceScaler(1000 if size.is_large else 500, n_steps)
     return make_pipeline(relevance, _kernel_logistic(size))
 
 

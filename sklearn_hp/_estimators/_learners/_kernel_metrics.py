@@ -113,7 +113,9 @@ def likelihood_gradient(Z: Floats, targets: Floats, noise: float) -> Floats:
     kernel = _gaussian_kernel(Z)
     factor = _ridge_factor(kernel, noise)
     precision, _ = linalg.get_lapack_funcs("potri", [factor])(factor, lower=True)
-    precision += np.tril(precision, -1).T
+    # LAPACK filled the lower triangle, and the factor's upper one was zero.
+    precision = precision + precision.T
+    precision[np.diag_indices_from(precision)] /= 2
     dual = precision @ targets
     by_entry = dual @ dual.T * (len(Z) / np.vdot(dual, targets).item()) - precision
     pull = by_entry * kernel

@@ -59,11 +59,11 @@ class FeatureScreen(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             margin[: len(found)] = np.maximum(margin[: len(found)], found)
 
         n_kept = np.clip(np.count_nonzero(margin > 0), 2, self.max_features)
-        self.features_ = np.sort(tested[np.argsort(-margin, kind="stable")[:n_kept]])
+        self.features_ = tested[np.argsort(-margin, kind="stable")[:n_kept]]
         return self
 
     def transform(self, X: Any) -> Floats:
-        """Return the kept columns."""
+        """Return the kept columns, the strongest first."""
         return as_dense(check_array(X, accept_sparse="csr")[:, self.features_])
 
 

@@ -8,7 +8,6 @@ from scipy import sparse, special
 from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
 from sklearn.decomposition import PCA
 from sklearn.mixture import GaussianMixture
-from sklearn.tree import DecisionTreeClassifier
 
 Floats = NDArray[np.floating[Any]]
 
@@ -57,32 +56,6 @@ class Whitener(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         """Project centred rows on the scaled axes."""
         whitened: Floats = X @ self.axes_
         return whitened
-
-
-class TreeRules(TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """One indicator per node of a pruned tree.
-
-    A penalised linear model on these shrinks each leaf towards its parent, where the
-    tree's own probabilities would be 0 or 1.
-    """
-
-    def __init__(self, random_state: int | None = None) -> None:
-        self.random_state = random_state
-
-    def fit(self, X: Floats, y: NDArray[Any]) -> Self:
-        """Grow the tree, keeping the splits that are worth seven bits."""
-        self.tree_ = DecisionTreeClassifier(
-            criterion="entropy",
-            min_samples_leaf=5,
-            max_leaf_nodes=128,
-            ccp_alpha=7 / len(y),
-            random_state=self.random_state,
-        ).fit(X, y)
-        return self
-
-    def transform(self, X: Floats) -> Any:
-        """Return the sparse matrix of the nodes that each row passes."""
-        return self.tree_.decision_path(X).astype(np.float64)
 
 
 class ClassMixtures(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
