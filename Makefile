@@ -9,8 +9,9 @@ NATIVE = $(wildcard sklearn_hp/_native/*.pyx sklearn_hp/_native/*.hpp \
 demo: .venv/package.stamp
 	$(VENV_PYTHON) -m sklearn_hp demo
 
+# The workers fill the processors, so each keeps to one thread.
 test: .venv/test-extra.stamp
-	$(VENV_PYTHON) -m pytest --numprocesses auto --maxprocesses 4
+	OMP_NUM_THREADS=1 $(VENV_PYTHON) -m pytest --numprocesses auto --maxprocesses 4
 
 $(VENV_PYTHON):
 	$(PYTHON) -m venv .venv

@@ -84,7 +84,7 @@ def bound_curve(
     sample_sizes : array-like of int or of float, default=None
         Numbers of rows, or shares of them in (0, 1]. A subsample holds at least two
         rows, or groups, of each class. None means five sizes in equal ratios, up to all
-        the rows from a sixteenth of them, or from ten a class if that is more.
+        the rows from a sixteenth of them, or from ten of each class if that is more.
     n_repeats : int, default=5
         The number of subsamples of each size. All the rows are fitted only once.
     n_jobs : int, default=None
@@ -184,7 +184,9 @@ class _Queue:
 def _resolve_sizes(sample_sizes: Any, sample: RawSample, n_required: int) -> IntArray:
     n_rows = len(sample.order)
     if sample_sizes is None:
-        enough = min(_MIN_ROWS_PER_CLASS / 2 * n_required, n_rows / 2)
+        per_rarest_row = n_rows / np.bincount(sample.coded.labels).min()
+        enough = _MIN_ROWS_PER_CLASS * max(per_rarest_row, n_required / 2)
+        enough = min(enough, n_rows / 2)
         smallest = max(n_rows / 2 ** (_N_DEFAULT_SIZES - 1), enough, n_required)
         sizes = np.geomspace(smallest, n_rows, _N_DEFAULT_SIZES)
         return np.unique(sizes.round().astype(np.intp))

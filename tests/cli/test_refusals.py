@@ -156,7 +156,7 @@ def test_missing_package_is_named(run, frame, tmp_path, monkeypatch, package, ki
         (["--drop", "1", "2", "3", "4", "5"], "no column to use"),
         (["--drop", "mass", "--keep", "3"], "both --drop and --keep"),
         (["--backend", "forest"], "'forest'"),
-        (["--max-samples", "1"], "at least 2"),
+        (["--max-samples", "1"], "at least 4"),
         (["--jobs", "0"], "at least 1"),
         (["--encoding", "klingon"], "'klingon'"),
         (["--colour"], "--colour"),
