@@ -8,7 +8,7 @@ def require(module: str) -> ModuleType:
     """Import a module that an extra provides, or say how to get it."""
     try:
         return importlib.import_module(module)
-    except ImportError as error:
+    except ModuleNotFoundError as error:
         package = module.partition(".")[0]
         extra = "plot" if package == "matplotlib" else "cli"
         raise ImportError(
