@@ -66,13 +66,11 @@ class DenseTile final : public Tile {
 
   void scan(Scan& scan) const override {
     Columns columns;
-    Reach widest{no_reach, no_reach};
+    const Reach widest = widest_reach(scan.column_reach);
     for (std::size_t c = 0; c < n_columns_; ++c) {
       const Reach& reach = scan.column_reach[c];
       columns.first_reach[c] = float_above(reach.first);
       columns.second_reach[c] = float_above(reach.second);
-      widest = {std::max(widest.first, reach.first),
-                std::max(widest.second, reach.second)};
     }
 
     scan.floats.resize(panel_height * depth_);

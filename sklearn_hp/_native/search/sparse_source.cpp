@@ -26,8 +26,13 @@ class SparseSource final : public TileSource {
   bool hits_are_exact() const override { return false; }
   std::unique_ptr<Tile> make_tile(std::vector<Vertex> columns) const override;
 
+  // By length, since rows that differ much in length are far apart.
   std::vector<Vertex> row_order(Runner&) const override {
-    return natural_order(data.n_rows);
+    std::vector<Vertex> order = natural_order(data.n_rows);
+    std::stable_sort(order.begin(), order.end(), [&](Vertex a, Vertex b) {
+      return squared_norms[a] < squared_norms[b];
+    });
+    return order;
   }
 
   void fill_distances(Span<MeasuredEdge> pairs, const Vertex* rows) const override {
@@ -66,45 +71,79 @@ class SparseTile final : public Tile {
   SparseTile(const SparseSource& source, const std::vector<Vertex>& columns)
       : source_(source) {
     const SparseRows& data = source.data;
+    std::vector<Posting> postings;
     for (std::uint32_t column = 0; column < columns.size(); ++column) {
       const Vertex row = columns[column];
       norms_.push_back(source.squared_norms[row] * (1 - source.relative_error));
+      shortest_ = std::min(shortest_, std::sqrt(source.squared_norms[row]));
+      longest_ = std::max(longest_, std::sqrt(source.squared_norms[row]));
       for (std::int64_t k = data.first[row]; k < data.first[row + 1]; ++k) {
-        postings_.push_back({data.features[k], column, -2 * data.values[k]});
+        postings.push_back({data.features[k], column, -2 * data.values[k]});
       }
     }
     std::stable_sort(
-        postings_.begin(), postings_.end(),
+        postings.begin(), postings.end(),
         [](const Posting& a, const Posting& b) { return a.feature < b.feature; });
-    for (std::size_t k = 0; k < postings_.size(); ++k) {
-      if (k == 0 || postings_[k].feature != postings_[k - 1].feature)
-        starts_.push_back(k);
+    for (std::size_t first = 0, last = 0; first < postings.size(); first = last) {
+      while (last < postings.size() &&
+             postings[last].feature == postings[first].feature)
+        ++last;
+      add_feature({&postings[first], last - first});
     }
-    starts_.push_back(postings_.size());
+    starts_.push_back(values_.size());
   }
 
   void scan(Scan& scan) const override {
-    // By feature: its place in starts_, or -1, as it is for all of them between scans.
+    // By feature: its place in features_, or -1, as it is for all of them between
+    // scans.
     std::vector<std::int32_t>& place = scan.integers;
     place.resize(source_.data.n_features, -1);
-    const std::int32_t n_present = static_cast<std::int32_t>(starts_.size() - 1);
-    for (std::int32_t k = 0; k < n_present; ++k)
-      place[postings_[starts_[k]].feature] = k;
+    for (std::size_t k = 0; k < features_.size(); ++k) {
+      place[features_[k]] = static_cast<std::int32_t>(k);
+    }
+    const Reach widest = widest_reach(scan.column_reach);
     for (std::uint32_t row = 0; row < scan.rows.size(); ++row) {
+      if (least_distance(scan.rows[row]) > joint_reach(scan.row_reach[row], widest))
+        continue;
       scan.doubles = norms_;
       add_products(scan.rows[row], place, scan.doubles.data());
       collect_hits(row, scan);
     }
-    for (std::int32_t k = 0; k < n_present; ++k)
-      place[postings_[starts_[k]].feature] = -1;
+    for (const std::int32_t feature : features_) place[feature] = -1;
   }
 
  private:
   struct Posting {
     std::int32_t feature;
     std::uint32_t column;
-    double value;  // times -2
+    double value;
   };
+
+  // A feature that many columns have is stored for all, which vector instructions add
+  // faster than they could pick out the few.
+  void add_feature(Span<const Posting> postings) {
+    features_.push_back(postings[0].feature);
+    starts_.push_back(values_.size());
+    if (4 * postings.size < norms_.size()) {
+      for (const Posting& posting : postings) {
+        columns_.push_back(posting.column);
+        values_.push_back(posting.value);
+      }
+      return;
+    }
+    values_.resize(values_.size() + norms_.size(), 0);
+    columns_.resize(values_.size());
+    for (const Posting& posting : postings)
+      values_[starts_.back() + posting.column] = posting.value;
+  }
+
+  // From the lengths of the row and the columns alone. Negative if they say nothing.
+  double least_distance(Vertex row) const {
+    const double length = std::sqrt(source_.squared_norms[row]);
+    const double gap = std::max(length - longest_, shortest_ - length) -
+                       source_.relative_error * (length + longest_);
+    return source_.squared ? gap * std::abs(gap) : gap;
+  }
 
   void add_products(Vertex row, const std::vector<std::int32_t>& place,
                     double* sums) const {
@@ -113,8 +152,13 @@ class SparseTile final : public Tile {
       const std::int32_t found = place[data.features[k]];
       if (found < 0) continue;
       const double value = data.values[k];
-      for (std::size_t p = starts_[found], end = starts_[found + 1]; p < end; ++p) {
-        sums[postings_[p].column] += value * postings_[p].value;
+      const std::size_t first = starts_[found];
+      const std::size_t size = starts_[found + 1] - first;
+      if (size == norms_.size()) {
+        for (std::size_t c = 0; c < size; ++c) sums[c] += value * values_[first + c];
+      } else {
+        for (std::size_t p = first; p < first + size; ++p)
+          sums[columns_[p]] += value * values_[p];
       }
     }
   }
@@ -136,9 +180,13 @@ class SparseTile final : public Tile {
   }
 
   const SparseSource& source_;
-  std::vector<double> norms_;        // squared, and lowered by their share of the error
-  std::vector<Posting> postings_;    // sorted by feature
-  std::vector<std::size_t> starts_;  // of each feature's postings
+  std::vector<double> norms_;  // squared, and lowered by their share of the error
+  double shortest_ = infinity;
+  double longest_ = 0;
+  std::vector<std::int32_t> features_;  // those that some column has
+  std::vector<std::size_t> starts_;     // of each one's entries in the two lists below
+  std::vector<std::uint32_t> columns_;  // unused for a feature that is stored for all
+  std::vector<double> values_;          // times -2
 };
 
 std::unique_ptr<Tile> SparseSource::make_tile(std::vector<Vertex> columns) const {

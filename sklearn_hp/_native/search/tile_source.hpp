@@ -24,6 +24,15 @@ inline double joint_reach(const Reach& row, const Reach& column) {
   return std::max(row.first + column.first, row.second + column.second);
 }
 
+inline Reach widest_reach(const std::vector<Reach>& reaches) {
+  Reach widest{no_reach, no_reach};
+  for (const Reach& reach : reaches) {
+    widest = {std::max(widest.first, reach.first),
+              std::max(widest.second, reach.second)};
+  }
+  return widest;
+}
+
 struct Hit {
   std::uint32_t row;     // an index into Scan::rows
   std::uint32_t column;  // an index into the tile's columns
