@@ -28,8 +28,9 @@ class Boruvka {
       resting_ =
           *std::max_element(roots_.begin(), roots_.end(),
                             [&](Vertex a, Vertex b) { return sizes_[a] < sizes_[b]; });
-      for (const Vertex root : roots_)
+      for (const Vertex root : roots_) {
         shortest_[root] = {no_vertex, no_vertex, infinity};
+      }
       read_lists();
       // A sample goes first, so that the rest are searched with a short edge to beat.
       for (const std::size_t stride : {64, 1}) search_again(stride);
@@ -54,8 +55,9 @@ class Boruvka {
       if (own == resting_) continue;
       const Span<const Neighbor> list = lists_[v];
       std::uint8_t& n_inside = n_inside_[v];
-      while (n_inside < list.size && component_[list[n_inside].vertex] == own)
+      while (n_inside < list.size && component_[list[n_inside].vertex] == own) {
         ++n_inside;
+      }
       for (std::size_t k = n_inside; k < list.size; ++k) {
         if (list[k].length >= shortest_[own].length) break;
         if (component_[list[k].vertex] == own) continue;

@@ -1,5 +1,6 @@
 """One call from a table to a report."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import Any
@@ -116,6 +117,7 @@ def assess(
     estimator_options = EstimatorOptions(
         backend, quick, max_samples, n_jobs, random_state, verbose
     )
+    _warn_of_reordered_index(X, y=y, groups=groups)
     selections = [_as_list(columns) for columns in (drop, keep, categorical)]
     in_x = [name for name in (y, groups) if isinstance(name, str)]
     mentioned = [*in_x, *(key for keys in selections for key in keys)]
@@ -146,6 +148,19 @@ def assess(
         table_options,
     )
     return analyse(dataset, estimator_options, table_options, lambda step: None)
+
+
+def _warn_of_reordered_index(X: Any, **columns: Any) -> None:
+    """pandas would pair these rows by index, and scikit-learn by position."""
+    for role, values in columns.items():
+        if not (hasattr(X, "iloc") and hasattr(values, "iloc")):
+            continue
+        if not X.index.equals(values.index) and set(X.index) == set(values.index):
+            warnings.warn(
+                f"X and {role} have the same index in different orders, and rows are "
+                f"paired by position. To pair them by index, pass {role}.loc[X.index].",
+                stacklevel=3,
+            )
 
 
 def _as_list(keys: Columns) -> list[Any]:

@@ -33,8 +33,9 @@ struct Data {
       first.push_back(values.size());
       if (grouped) groups.push_back(row % (n / 2));
       for (std::size_t f = 0; f < d; ++f) {
-        if (family == far_clusters && row % (n / 5 | 1) == 0)
+        if (family == far_clusters && row % (n / 5 | 1) == 0) {
           center[f] = 1e4 * normal(random);
+        }
         double value = center[f] + normal(random);
         if (family == heavy_tails) value /= normal(random);
         if (family == integer_ties) value = std::round(value);
@@ -51,8 +52,9 @@ struct Data {
   double distance(Vertex u, Vertex v) const {
     if (!groups.empty() && groups[u] == groups[v]) return infinity;
     double sum = 0;
-    for (std::size_t f = 0; f < d; ++f)
+    for (std::size_t f = 0; f < d; ++f) {
       sum += std::pow(values[u * d + f] - values[v * d + f], 2);
+    }
     return std::sqrt(sum);
   }
 
@@ -104,8 +106,9 @@ double best_matching_weight(const Data& data) {
     const unsigned rest = set & (set - 1);
     best[set] = __builtin_popcount(set) % 2 == 1 ? best[rest] : infinity;
     for (int v = u + 1; v < data.n; ++v) {
-      if (rest >> v & 1)
+      if (rest >> v & 1) {
         best[set] = std::min(best[set], best[rest ^ 1 << v] + data.distance(u, v));
+      }
     }
   }
   return best.back();
@@ -121,8 +124,9 @@ double best_tree_weight(const Data& data) {
     const auto [length, joined] = outside.back();
     outside.pop_back();
     total += length;
-    for (auto& [nearest, v] : outside)
+    for (auto& [nearest, v] : outside) {
       nearest = std::min(nearest, data.distance(joined, v));
+    }
   }
   return total;
 }

@@ -207,6 +207,12 @@ def test_bad_input_names_its_cause(problem, change, cause):
         assess(**{"X": problem[0], "y": problem[1], **change})
 
 
+def test_labels_indexed_in_another_order_are_pointed_out():
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 2)))
+    with pytest.warns(UserWarning, match=r"y\.loc\[X\.index\]"):
+        assess(X, (X[0] > 0).sort_values(), quick=True)
+
+
 def test_assess_needs_neither_pandas_nor_matplotlib():
     script = """
 import sys

@@ -164,8 +164,9 @@ void Blossoms::describe(Vertex label, Vertex base, const std::vector<Vertex>& po
     }
 
     Node based = set.first_child;
-    while (position[last_of(based)] < position[parent.base])
+    while (position[last_of(based)] < position[parent.base]) {
       based = siblings_[based].next;
+    }
     const std::size_t n_waiting = stack.size();
     stack.push_back({based, parent.base, around});
     for (Node child = siblings_[based].next; child != based;) {

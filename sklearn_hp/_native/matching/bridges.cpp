@@ -55,8 +55,9 @@ Bridges::Bridges(const PairSearch& search, const Graph& candidates,
   gaps_.resize(islands_.size());
   search.runner().run(islands_.size(), [&](std::size_t a) {
     std::vector<MeasuredEdge> pairs;
-    for (std::size_t b = 0; b < a; ++b)
+    for (std::size_t b = 0; b < a; ++b) {
       pairs.push_back({islands_[a][0], islands_[b][0], 0});
+    }
     search.measure({pairs.data(), pairs.size()});
     for (const MeasuredEdge& pair : pairs) gaps_[a].push_back(grid.weight(pair.length));
   });
@@ -86,8 +87,9 @@ std::vector<PricedEdge> Bridges::tightest_island_pairs(const Duals& duals) const
   const auto n_islands = static_cast<Vertex>(islands_.size());
   PricedLists tightest(n_islands, partners_per_island, any_slack);
   std::vector<Weight> potentials;
-  for (const Island& island : islands_)
+  for (const Island& island : islands_) {
     potentials.push_back(duals.potential(island[0]));
+  }
   for (Vertex a = 0; a < n_islands; ++a) {
     search_.runner().poll();
     for (Vertex b = 0; b < a; ++b) {
@@ -130,8 +132,9 @@ Vertex Bridges::best_partner(Vertex v, const Island& island, const Pricing& pric
   PricedLists best(1, edges_per_sweep, any_slack);
   for (const MeasuredEdge& pair : pairs) {
     const Weight weight = pricing.grid.weight(pair.length);
-    if (weight - duals.potential(v) - duals.potential(pair.v) >= best.bound(0))
+    if (weight - duals.potential(v) - duals.potential(pair.v) >= best.bound(0)) {
       continue;
+    }
     best.offer(0, {{v, pair.v, weight}, duals.slack(v, pair.v, weight)});
   }
   for (const PricedEdge& priced : best[0]) {

@@ -134,8 +134,9 @@ void verify(const Certificate& certificate, const Graph& graph, Runner& runner) 
     for (Graph::Arc arc = graph.begin(u); arc != graph.end(u); ++arc) {
       const Vertex v = graph.head(arc);
       // What the ends share only adds slack, so most edges need no range query.
-      if (v < u || graph.weight(arc) >= duals.potential(u) + duals.potential(v))
+      if (v < u || graph.weight(arc) >= duals.potential(u) + duals.potential(v)) {
         continue;
+      }
       require(duals.slack(u, v, graph.weight(arc)) >= 0, "an edge has negative slack");
     }
   }

@@ -18,8 +18,9 @@ bool place(Vertex a, Vertex b, const PairRules& rules, std::vector<MeasuredEdge>
   }
   for (std::size_t n_tried = 0; n_tried < pairs.size(); ++n_tried) {
     MeasuredEdge& pair = pairs[cursor++ % pairs.size()];
-    if (!rules.allowed(a, pair.u) || !rules.allowed(b, pair.v))
+    if (!rules.allowed(a, pair.u) || !rules.allowed(b, pair.v)) {
       std::swap(pair.u, pair.v);
+    }
     if (!rules.allowed(a, pair.u) || !rules.allowed(b, pair.v)) continue;
     const Vertex freed = pair.v;
     pair.v = a;

@@ -121,8 +121,9 @@ class PriceAndRepair {
   void connect_ghost(const Start& start) {
     std::vector<bool> covered(search_.size(), false);
     if (start.edges.size() == static_cast<std::size_t>(search_.size() / 2)) {
-      for (const MeasuredEdge& edge : start.edges)
+      for (const MeasuredEdge& edge : start.edges) {
         covered[edge.u] = covered[edge.v] = true;
+      }
     }
     std::vector<WeightedEdge> edges;
     for (Vertex v = 0; v < search_.size(); ++v) {

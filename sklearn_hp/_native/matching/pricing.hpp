@@ -73,8 +73,7 @@ struct Pricing {
     return least;
   }
 
-  // Whether a new pair's slack could be below `bound`, given a lower bound on its
-  // length.
+  // Whether a new pair, at least this long, could have a slack below `bound`.
   bool may_be_below(const MeasuredEdge& pair, Weight bound) const {
     const Weight weight = grid.weight(pair.length);
     return weight - duals.potential(pair.u) - duals.potential(pair.v) < bound &&

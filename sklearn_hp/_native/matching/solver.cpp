@@ -34,8 +34,9 @@ void BlossomSolver::grow_forest(const std::vector<Vertex>& roots, std::size_t n_
     if (events_.empty()) throw NoSuchGraph();
     const auto [time, v] = events_.pop();
     if (time != alarms_[v].time) continue;
-    if (time > clock_limit || (first_cost_ > 0 && n_scanned_ > first_cost_))
+    if (time > clock_limit || (first_cost_ > 0 && n_scanned_ > first_cost_)) {
       throw BeyondRepair();
+    }
     now_ = time;
     alarms_[v].time = never;
     handle_alarm(v);

@@ -142,8 +142,9 @@ class DenseTile final : public Tile {
     const double from_center = std::sqrt(norm);
     const double gap = from_center - radius_ - 0x1p-28 * from_center;
     const Reach& reach = scan.row_reach[row];
-    if (gap > 0 && (source_.squared ? gap * gap : gap) > joint_reach(reach, widest))
+    if (gap > 0 && (source_.squared ? gap * gap : gap) > joint_reach(reach, widest)) {
       return;
+    }
 
     values[depth_ - 1] = static_cast<float>(from_center * product_error_ / 2);
     rows.panel.norms[rows.size] =
@@ -168,8 +169,9 @@ class DenseTile final : public Tile {
           source_.squared, block);
       // One loop over the rows with hits is mispredicted less than a test of each row.
       unsigned hit_rows = 0;
-      for (std::size_t r = 0; r < rows.size; ++r)
+      for (std::size_t r = 0; r < rows.size; ++r) {
         hit_rows |= (block.wanted[r] != 0) << r;
+      }
       while (hit_rows != 0) {
         const int r = __builtin_ctz(hit_rows);
         const int c = __builtin_ctzll(block.wanted[r]);

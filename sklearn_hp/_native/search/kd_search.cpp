@@ -64,8 +64,9 @@ class KdSearch final : public PairSearch {
         search_.runner().poll(v);
         const Weight excess =
             pricing.duals.potential(v) - pricing.grid.weight(reach_[v]) / 2;
-        if (excess > 0)
+        if (excess > 0) {
           (excess > pricing.of_cluster(v) ? likely : unlikely).push_back(v);
+        }
       }
       const auto& tree = search_.tree_;
       const Shared shared{pricing,
@@ -108,8 +109,9 @@ class KdSearch final : public PairSearch {
   }
 
   void fill_distances(Span<MeasuredEdge> pairs) const override {
-    for (MeasuredEdge& pair : pairs)
+    for (MeasuredEdge& pair : pairs) {
       pair.length = Norm::distance(tree_.sum(pair.u, pair.v));
+    }
   }
 
   KdTree<Norm, fixed_size> tree_;

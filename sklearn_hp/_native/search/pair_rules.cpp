@@ -23,8 +23,9 @@ std::vector<Vertex> find_twins(const std::int64_t* keys,
   bool any_repeat = false;
   for (const Vertex row : rows) {
     any_repeat |= first[keys[row]] != no_vertex;
-    if (first[keys[row]] == no_vertex)
+    if (first[keys[row]] == no_vertex) {
       first[keys[row]] = static_cast<Vertex>(twins.size());
+    }
     twins.push_back(first[keys[row]]);
   }
   return any_repeat ? twins : std::vector<Vertex>();
@@ -37,8 +38,9 @@ PairRules::PairRules(const Constraints& constraints, const std::vector<Vertex>& 
   salts_.reserve(rows.size());
   for (const Vertex row : rows) {
     salts_.push_back(salt(constraints.keys[row]));
-    if (constraints.groups)
+    if (constraints.groups) {
       groups_.push_back(static_cast<Vertex>(constraints.groups[row]));
+    }
   }
   if (constraints.used.size == 0) return;
 

@@ -12,8 +12,9 @@ PairSearch::PairSearch(std::vector<Vertex> rows, const Constraints& constraints,
 
 void PairSearch::measure(Span<MeasuredEdge> pairs) const {
   fill_distances(pairs);
-  for (MeasuredEdge& pair : pairs)
+  for (MeasuredEdge& pair : pairs) {
     pair.length = rules_.length(pair.u, pair.v, pair.length);
+  }
 }
 
 void PairSearch::measure_many(std::vector<MeasuredEdge>& pairs) const {

@@ -86,16 +86,16 @@ class SparseTile final : public Tile {
         [](const Posting& a, const Posting& b) { return a.feature < b.feature; });
     for (std::size_t first = 0, last = 0; first < postings.size(); first = last) {
       while (last < postings.size() &&
-             postings[last].feature == postings[first].feature)
+             postings[last].feature == postings[first].feature) {
         ++last;
+      }
       add_feature({&postings[first], last - first});
     }
     starts_.push_back(values_.size());
   }
 
   void scan(Scan& scan) const override {
-    // By feature: its place in features_, or -1, as it is for all of them between
-    // scans.
+    // By feature: its place in features_, or -1, as all are between scans.
     std::vector<std::int32_t>& place = scan.integers;
     place.resize(source_.data.n_features, -1);
     for (std::size_t k = 0; k < features_.size(); ++k) {
@@ -103,8 +103,9 @@ class SparseTile final : public Tile {
     }
     const Reach widest = widest_reach(scan.column_reach);
     for (std::uint32_t row = 0; row < scan.rows.size(); ++row) {
-      if (least_distance(scan.rows[row]) > joint_reach(scan.row_reach[row], widest))
+      if (least_distance(scan.rows[row]) > joint_reach(scan.row_reach[row], widest)) {
         continue;
+      }
       scan.doubles = norms_;
       add_products(scan.rows[row], place, scan.doubles.data());
       collect_hits(row, scan);
@@ -133,8 +134,9 @@ class SparseTile final : public Tile {
     }
     values_.resize(values_.size() + norms_.size(), 0);
     columns_.resize(values_.size());
-    for (const Posting& posting : postings)
+    for (const Posting& posting : postings) {
       values_[starts_.back() + posting.column] = posting.value;
+    }
   }
 
   // From the lengths of the row and the columns alone. Negative if they say nothing.
@@ -157,8 +159,9 @@ class SparseTile final : public Tile {
       if (size == norms_.size()) {
         for (std::size_t c = 0; c < size; ++c) sums[c] += value * values_[first + c];
       } else {
-        for (std::size_t p = first; p < first + size; ++p)
+        for (std::size_t p = first; p < first + size; ++p) {
           sums[columns_[p]] += value * values_[p];
+        }
       }
     }
   }

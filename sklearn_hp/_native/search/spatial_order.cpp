@@ -65,8 +65,9 @@ std::vector<Vertex> spatial_order(const DenseRows& data, std::size_t leaf_size,
 
 std::vector<Vertex> inverse(const std::vector<Vertex>& order) {
   std::vector<Vertex> position(order.size());
-  for (std::size_t k = 0; k < order.size(); ++k)
+  for (std::size_t k = 0; k < order.size(); ++k) {
     position[order[k]] = static_cast<Vertex>(k);
+  }
   return position;
 }
 

@@ -34,8 +34,9 @@ void list_tile_pair(const TileSearch& search, const VertexTile& rows,
   };
   const auto discount_of = [&](Vertex v) { return rounded_up(discounts[v]); };
   const bool on_diagonal = &rows == &columns;
-  for (const Vertex v : rows.vertices)
+  for (const Vertex v : rows.vertices) {
     scan.add_row(v, v, {bound_of(v), discount_of(v)});
+  }
   const auto reach_of = [&](Vertex v) { return Reach{discount_of(v), bound_of(v)}; };
   scan.run(columns, reach_of, [&](std::size_t, MeasuredEdge pair, bool is_close) {
     if (on_diagonal && pair.u >= pair.v) return;

@@ -81,8 +81,9 @@ std::vector<PricedEdge> rescan(const TileSearch& search, const Pricing& pricing,
   // Many suspects are worth tiles of their own, so that two of them meet only once.
   const bool retiled = suspects.size() > static_cast<std::size_t>(search.size() / 6);
   std::vector<VertexTile> new_tiles;
-  if (retiled)
+  if (retiled) {
     new_tiles = search.make_tiles(suspects_first(suspects, duals, search.size()));
+  }
   const std::vector<VertexTile>& tiles = retiled ? new_tiles : search.tiles();
   const auto places =
       retiled ? natural_order(static_cast<Vertex>(suspects.size())) : suspects;
@@ -108,8 +109,9 @@ std::vector<PricedEdge> rescan(const TileSearch& search, const Pricing& pricing,
       const Vertex v = suspects[list];
       const Weight shared = shared_with(duals, v, summary.pivot);
       const Weight least_shared = std::min(shared, summary.least_shared);
-      if (excess[v] + summary.most_excess + grid.length_above(-2 * least_shared) <= 0)
+      if (excess[v] + summary.most_excess + grid.length_above(-2 * least_shared) <= 0) {
         continue;
+      }
       const Weight own = duals.potential(v) + worst.bound(list);
       // No weight is negative. This spares masses of identical rows.
       if (own + summary.highest_potential <= 2 * least_shared) continue;
