@@ -5,7 +5,8 @@
 Each label moves, with probability f, to one of the K - 1 other classes. Whatever the
 Bayes error e was, it becomes f + e (1 - f K / (K - 1)). Nobody knows e for real data,
 so the table puts the `cv_error_` of the true labels in its place; f itself is a floor
-that needs no estimate. The exit status is 1 if the mean bounds miss the expected error.
+that needs no estimate. The exit status is 1 if a mean bound fails to rise with f, or
+the upper one falls below the expected error.
 """
 
 import argparse
@@ -45,7 +46,7 @@ def main() -> int:
         X, y = datasets.load(name)
         classes, labels = np.unique(y, return_inverse=True)
         rng = np.random.default_rng(0)
-        clean = figures(X, labels)
+        clean, before = figures(X, labels), (-1, -1)
         for share in (0, *SHARES):
             runs = [clean]
             if share:
@@ -54,7 +55,8 @@ def main() -> int:
             expected = share + clean[2] * (1 - share / (1 - 1 / len(classes)))
             lower, upper, cv_error = np.mean(runs, axis=0)
             n_inside = sum(low <= expected <= high for low, high, _ in runs)
-            is_met &= not share or lower <= expected <= upper
+            is_met &= lower > before[0] and upper > before[1] and upper >= expected
+            before = lower, upper
             rows.append(
                 {
                     "Data": name,

@@ -143,9 +143,9 @@ class PriceAndRepair {
                           std::min(wanted, affordable)};
 
     std::vector<PricedEdge> edges = bridges_->price(pricing);
+    if (ghost_ != no_vertex) price_ghost(duals, edges);
     edges = joined({edges, pricer_->price(pricing, count_violated(edges) == 0)});
     edges = joined({edges, siblings_.vary(edges, pricing)});
-    if (ghost_ != no_vertex) price_ghost(duals, edges);
     keep_distinct(edges);
     return edges;
   }

@@ -62,15 +62,16 @@ struct Pricing {
   const PairRules& rules;
   std::size_t per_vertex;  // how many of its worst pairs a vertex should bring in
 
-  // The duals that v shares with all its neighbours in the graph. In a far cluster they
-  // are most of its potential, and they violate no pair within the cluster. So vertices
-  // whose potential is high without them are the likely ones, and are priced first.
+  // The duals that v shares with all the neighbours that are near beside its potential.
+  // In a far cluster they are most of that potential, and violate no pair within it. So
+  // vertices whose potential is high without them are priced first.
   Weight of_cluster(Vertex v) const {
     Weight least = any_slack;
-    for (Graph::Arc arc = graph.begin(v); arc != graph.end(v) && least > 0; ++arc) {
+    for (Graph::Arc arc = graph.begin(v); arc != graph.end(v); ++arc) {
+      if (2 * graph.weight(arc) >= duals.potential(v)) continue;
       least = std::min(least, duals.shared(v, graph.head(arc)));
     }
-    return least;
+    return least == any_slack ? 0 : least;
   }
 
   // Whether a new pair, at least this long, could have a slack below `bound`.

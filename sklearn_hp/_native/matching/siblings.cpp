@@ -48,7 +48,10 @@ std::vector<PricedEdge> Siblings::vary(const std::vector<PricedEdge>& edges,
   std::size_t step = 0;
   for (const auto& [edge, slack] : edges) {
     search_.runner().poll(step++);
-    if (slack >= 0 || std::max(set_of_[edge.u], set_of_[edge.v]) == no_vertex) continue;
+    const bool has_ghost = std::max(edge.u, edge.v) == search_.size();
+    if (slack >= 0 || has_ghost ||
+        std::max(set_of_[edge.u], set_of_[edge.v]) == no_vertex)
+      continue;
     const Vertex partner = any_sibling(edge.v);
     for (const Vertex end : {edge.u, any_sibling(edge.u)}) {
       if (pricing.rules.allowed(end, partner)) pairs.push_back({end, partner, 0});

@@ -68,6 +68,7 @@ class KdSearch final : public PairSearch {
           (excess > pricing.of_cluster(v) ? likely : unlikely).push_back(v);
         }
       }
+      if (!thorough && likely.size() > reach_.size() / 4) return {};
       const auto& tree = search_.tree_;
       const Shared shared{pricing,
                           {tree, pricing.rules.groups()},

@@ -103,7 +103,10 @@ NeighborLists list_all_pairs(const TileSearch& search, std::size_t n_kept,
   NeighborLists lists(search.size(), n_kept, infinity);
   for (Vertex v = 0; v < search.size(); ++v) {
     // A little above the anchors' bound, so that pairs which tie with it get in.
-    const double bound = to_anchors.bound(v);
+    double bound = to_anchors.bound(v);
+    for (const Neighbor& anchor : to_anchors[v]) {
+      bound = std::max(bound, anchor.length - discounts[anchor.vertex]);
+    }
     lists.restart(v, bound + 0x1p-12 * (std::abs(bound) + std::abs(discounts[v])) +
                          2 * PairRules::negligible);
   }

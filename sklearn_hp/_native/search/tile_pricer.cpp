@@ -36,14 +36,32 @@ std::vector<float> guess_anchor_duals(const Anchors& anchors, Vertex n_vertices)
   return discounts;
 }
 
+// An anchor cannot see itself. In a far cluster with few anchors it would look outside,
+// and get a guess that makes it everyone's best partner. So its guess is capped at the
+// highest among the vertices whose best anchor it is.
+std::vector<float> guess_all_duals(const NeighborLists& to_anchors) {
+  constexpr float unset = -std::numeric_limits<float>::infinity();
+  std::vector<float> guesses, caps(to_anchors.size(), unset);
+  for (std::size_t v = 0; v < to_anchors.size(); ++v) {
+    guesses.push_back(guess_dual(to_anchors[v]));
+    if (to_anchors[v].size == 0) continue;
+    float& cap = caps[to_anchors[v][0].vertex];
+    cap = std::max(cap, guesses[v]);
+  }
+  for (std::size_t v = 0; v < to_anchors.size(); ++v) {
+    if (caps[v] != unset) guesses[v] = std::min(guesses[v], caps[v]);
+  }
+  return guesses;
+}
+
 }  // namespace
 
 TilePricer::TilePricer(const TileSearch& search)
     : search_(search), lists_(0, 0, infinity) {
   const Anchors anchors(search);
-  std::vector<float> discounts = guess_anchor_duals(anchors, search.size());
-  const NeighborLists to_anchors = anchors.nearest_to_all(discounts);
-  for (Vertex v = 0; v < search.size(); ++v) discounts[v] = guess_dual(to_anchors[v]);
+  const NeighborLists to_anchors =
+      anchors.nearest_to_all(guess_anchor_duals(anchors, search.size()));
+  const std::vector<float> discounts = guess_all_duals(to_anchors);
   lists_ = list_all_pairs(search, list_size, discounts, to_anchors);
 
   // An unlisted pair has length - discount(v) >= bound(u), and the same the other way
