@@ -7,7 +7,7 @@
 
 namespace hp {
 
-// The total length of some perfect matching becomes 2^56. No longer edge can be in the
+// The total length of some perfect matching becomes 2^56. A longer edge is not in the
 // optimum, so weights are capped, and a far outlier costs no precision unless it has
 // to be matched. The bits above are headroom for the duals.
 class WeightGrid {
