@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t list_size = 16;
 constexpr std::size_t n_candidates = 6;
 constexpr int n_damped_steps = 5;
+constexpr std::size_t lists_per_task = 2048;
 
 // The dual that would make a vertex's best few anchors tight on average.
 float guess_dual(Span<const Neighbor> best_anchors) {
@@ -86,20 +87,22 @@ std::vector<PricedEdge> TilePricer::price(const Pricing& pricing, bool thorough)
 }
 
 std::vector<PricedEdge> TilePricer::price_lists(const Pricing& pricing) const {
-  std::vector<PricedEdge> edges;
-  PricedLists worst(1, pricing.per_vertex, 0);
-  for (Vertex v = 0; v < search_.size(); ++v) {
-    search_.runner().poll(v);
-    worst.restart(0, 0);
-    for (const Neighbor& neighbor : lists_[v]) {
-      MeasuredEdge pair{v, neighbor.vertex, neighbor.length};
-      if (!pricing.may_be_below(pair, worst.bound(0))) continue;
-      if (!search_.shortlists_are_exact()) search_.sharpen(pair);
-      pricing.offer(pair, worst, 0);
-    }
-    append(worst, edges);
-  }
-  return edges;
+  std::vector<std::vector<PricedEdge>> found(search_.size() / lists_per_task + 1);
+  search_.runner().run_ranges(
+      search_.size(), lists_per_task, [&](auto first, auto last) {
+        PricedLists worst(1, pricing.per_vertex, 0);
+        for (auto v = static_cast<Vertex>(first); v < static_cast<Vertex>(last); ++v) {
+          worst.restart(0, 0);
+          for (const Neighbor& neighbor : lists_[v]) {
+            MeasuredEdge pair{v, neighbor.vertex, neighbor.length};
+            if (!pricing.may_be_below(pair, worst.bound(0))) continue;
+            if (!search_.shortlists_are_exact()) search_.sharpen(pair);
+            pricing.offer(pair, worst, 0);
+          }
+          append(worst, found[first / lists_per_task]);
+        }
+      });
+  return joined(found);
 }
 
 // A vertex's excess is its potential less its radius. An unlisted pair is violated only
