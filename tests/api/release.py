@@ -1,0 +1,225 @@
+"""Record what a release stores and computes, which every later one must match.
+
+Run `python -m tests.api.release` once, on the release itself. It uses public names
+only, so that it runs on any release.
+"""
+
+import json
+import lzma
+import pickle
+from functools import partial
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import sklearn
+from scipy import optimize, sparse
+from sklearn.datasets import load_digits, load_iris, load_wine
+from sklearn.decomposition import PCA
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.feature_selection import SelectKBest
+from sklearn.model_selection import KFold, ShuffleSplit, cross_val_score
+from sklearn.naive_bayes import GaussianNB
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+import sklearn_hp as hp
+from sklearn_hp import backends, exceptions
+
+FOLDER = Path(__file__).parent
+X, y = (part[50:] for part in load_iris(return_X_y=True))
+GROUPS = np.arange(len(y)) // 2
+CANDIDATES = {"raw": None, "scaled": StandardScaler(), "line": PCA(1)}
+
+
+def learner_tables():
+    """Small, large and wide tables, which between them call up every learner."""
+    rng = np.random.RandomState(0)
+    labels = np.arange(6100) % 2
+    large = rng.normal(size=(6100, 2)) + 8 * labels[:, None]
+    wide = sparse.csr_array(rng.binomial(1, 0.02 + 0.05 * labels[:120], (201, 120)).T)
+    return {"small": (X, y), "large": (large, labels), "wide": (wide, labels[:120])}
+
+
+def objects():
+    """One object of each public kind, by a name that says what it needs to load."""
+    three = backends.OWMBackend(n_matchings=3)
+    fitted = hp.BayesErrorBound().fit(X, y)
+    behaviour(fitted)  # Whatever is computed on demand is then in the pickle too.
+    curve = hp.bound_curve(hp.BayesErrorBound(), X, y, n_repeats=2)
+    ranking = hp.compare_preprocessing(CANDIDATES, X, y)
+    report = hp.assess(np.column_stack([np.arange(len(y)), X]), y)
+    names = [getattr(m, n) for m in (hp, backends, exceptions) for n in m.__all__]
+    tree = hp.HPDivergenceEstimator(backends.FRBackend(), metric="mahalanobis")
+    checked = make_pipeline(hp.DifficultyCheck(), hp.BayesErrorBound("knn"))
+    return {
+        "public names": [name for name in names if callable(name)],
+        "divergence": tree.fit(X, y),
+        "balanced": hp.BayesErrorBound(three, balanced=True).fit(X[9:].round(), y[9:]),
+        "blocks": hp.BayesErrorBound(max_samples=40).fit(X, y, groups=GROUPS),
+        "check": checked.fit(X, y),
+        "selector": SelectKBest(hp.hp_classif, k=2).fit(X, y),
+        "partial": SelectKBest(partial(hp.hp_classif, backend="owm"), k=2).fit(X, y),
+        "scorer": hp.MetaLearningScorer(backends.KNNBackend(n_neighbors=2)),
+        "points": backends.Points(X[:8], metric="seuclidean", groups=GROUPS[:8]),
+        "test": hp.k_sample_test(X, y),
+        "law": hp.crossmatch_null(9, 11),
+        "curve": curve,
+        "ranking": ranking,
+        "report": report,
+        "records": [
+            report.graph,
+            report.cross_fit,
+            report.sketch,
+            *report.findings,
+            *report.columns,
+            *report.confused_classes,
+            *report.hardest_rows,
+        ],
+        "displays": [
+            hp.GraphDisplay(X[:, :2], y, fitted.edges_),
+            hp.ClassOverlapDisplay(fitted.class_overlap_),
+            hp.ComparisonDisplay(ranking.names, ranking.scores, ranking.intervals),
+            hp.BoundCurveDisplay(*list(vars(curve).values())[:3]),
+        ],
+        "error": exceptions.DifficultyError("too hard"),
+        "scikit-learn: used": fitted,
+        "scikit-learn: default": hp.BayesErrorBoundCV(cv=3).fit(X, y, groups=GROUPS),
+        "scikit-learn: own": hp.BayesErrorBoundCV(PCA(2), balanced=True).fit(X, y),
+    }
+
+
+def with_learners(table, held):
+    """A fitted BayesErrorBoundCV whose blend holds every learner not yet `held`."""
+    names = hp.BayesErrorBoundCV(cv=2).fit(*table).cv_results_["name"][:-1].tolist()
+    is_new = np.array([name not in held for name in names])
+
+    # No table gives each learner a weight, so the blend is handed equal ones, and wins.
+    def minimize(function, start, *args, original=optimize.minimize, **options):
+        if function.__qualname__.startswith("blend_weights"):
+            return mock.Mock(x=is_new / is_new.sum())
+        return original(function, start, *args, **options)
+
+    with (
+        mock.patch("scipy.optimize.minimize", minimize),
+        mock.patch("numpy.nanargmin", lambda scores: len(scores) - 1),
+    ):
+        bound = hp.BayesErrorBoundCV(cv=2).fit(*table)
+    held.update(name for name, _ in bound.best_estimator_.estimators)
+    assert held >= set(names)
+    return bound
+
+
+def behaviour(item, table=(X, y)):
+    """What a user can ask of an object, as nested lists, dicts, text and numbers."""
+    X, y = table
+    last = item[-1] if hasattr(item, "steps") else item
+    if isinstance(item, list):
+        return [behaviour(part) for part in item]
+    if hasattr(item, "__qualname__"):
+        return item.__qualname__
+    if hasattr(last, "statistic_"):
+        figures = {k: v for k, v in vars(last).items() if isinstance(v, float)}
+        return {
+            **figures,
+            "score": item.score(X[::3], y[::3]),
+            "predict": item.predict(X[:100]),
+            "interval": last.confidence_interval(),
+            "overlap": last.class_overlap_,
+            "difficulty": last.sample_difficulty_[:100],
+            "edges": last.edges_[:100],
+        }
+    if isinstance(item, SelectKBest):
+        return [item.transform(X[:3]), item.score_func(X, y)]
+    if isinstance(item, hp.MetaLearningScorer):
+        return item(StandardScaler().fit(X), X, y)
+    if isinstance(item, backends.Points):
+        return [item.distances(), backends.OWMBackend().build_graph(item)]
+    if isinstance(item, hp.DifficultyReport):
+        return item.to_dict()
+    if isinstance(item, Exception):
+        return repr(item)
+    if hasattr(item, "cdf"):
+        return [item.cdf(range(10)), item.mean(), item.ppf(0.3)]
+    return {name: getattr(item, name) for name in vars(item)}
+
+
+def calls():
+    """The main calls, by name. Default learners and encodings are free to improve."""
+    wine, digits = load_wine(return_X_y=True), load_digits(return_X_y=True)
+    rng = np.random.RandomState(0)
+    bits = rng.randint(2, size=(300, 4)), rng.randint(3, size=300)
+    doubled = np.tile(wine[0], (2, 1)), np.tile(wine[1], 2)
+    groups = np.arange(len(wine[1])) // 3
+    learners = [GaussianNB(), LinearDiscriminantAnalysis()]
+
+    def fit(estimator, table, **groups):
+        return lambda: behaviour(estimator.fit(*table, **groups), table)
+
+    def result(function, *args, **options):
+        return lambda: behaviour(function(*args, **options))
+
+    bound, cv = hp.BayesErrorBound, partial(hp.BayesErrorBoundCV, learners)
+    compare = partial(result, hp.compare_preprocessing, CANDIDATES)
+    return {
+        **{f"{name} on wine": fit(bound(name), wine) for name in ("owm", "fr", "knn")},
+        "ties": fit(bound(), bits),
+        "cosine": fit(hp.HPDivergenceEstimator(metric="cosine"), wine),
+        "sparse": fit(bound(), (sparse.csr_array(digits[0][:300]), digits[1][:300])),
+        "blocks": fit(bound(max_samples=50, random_state=3), wine),
+        "balanced": fit(bound(balanced=True), bits),
+        "groups": fit(bound(), wine, groups=groups),
+        "cross-fitted": fit(cv(), wine),
+        "cross-fitted, balanced": fit(cv(balanced=True, max_samples=0.1), wine),
+        "cross-fitted, groups": fit(cv(), wine, groups=groups),
+        "cross-fitted, copies": fit(cv(), doubled),
+        "cross-fitted, splitter": fit(
+            cv(cv=KFold(3, shuffle=True, random_state=0)), doubled
+        ),
+        "exact test": result(hp.two_sample_test, wine[0][:30], wine[0][30:59]),
+        "permutation test": result(hp.k_sample_test, *bits, backend="fr"),
+        "normal test": result(hp.k_sample_test, *bits, method="normal"),
+        "grouped test": result(
+            hp.k_sample_test, X[:48], GROUPS[:48] % 2, groups=GROUPS[:48]
+        ),
+        "ranking": compare(*wine),
+        "ranking, groups": compare(*wine, groups=groups),
+        "ranking, splitter": compare(*wine, cv=ShuffleSplit(3, random_state=0)),
+        "curve": result(hp.bound_curve, bound(), *wine, groups=groups, n_repeats=2),
+        "feature scores": lambda: [hp.hp_classif(*t) for t in (wine, bits)],
+        "scorer": lambda: cross_val_score(
+            make_pipeline(StandardScaler(), GaussianNB()),
+            *wine,
+            scoring=hp.MetaLearningScorer(),
+        ),
+        "check": lambda: hp.DifficultyCheck().fit(*wine).lower_bound_,
+        "formula": lambda: hp.bounds_from_divergence(0.6, [0.2, 0.3, 0.5]),
+        "report": lambda: hp.assess(*wine, quick=True).to_dict()["graph"],
+    }
+
+
+def plain(value):
+    """Arrays and tuples as lists, at every depth."""
+    return json.loads(json.dumps(value, default=lambda array: array.tolist()))
+
+
+def record():
+    tables = learner_tables()
+    stored = {name: (item, "small") for name, item in objects().items()}
+    held = set()
+    for name, table in tables.items():
+        stored[f"scikit-learn: learners, {name}"] = with_learners(table, held), name
+    # Pickled before they are asked anything, so that nothing is cached.
+    pickles = {
+        name: (pickle.dumps(item), table, plain(behaviour(item, tables[table])))
+        for name, (item, table) in stored.items()
+    }
+    path = FOLDER / f"{hp.__version__}-sklearn-{sklearn.__version__}.pickle.xz"
+    path.write_bytes(lzma.compress(pickle.dumps(pickles)))
+    lines = [f'"{name}": {json.dumps(plain(call()))}' for name, call in calls().items()]
+    text = ",\n".join(lines)
+    (FOLDER / f"{hp.__version__}-numbers.json").write_text(f"{{\n{text}\n}}\n")
+
+
+if __name__ == "__main__":
+    record()
