@@ -20,10 +20,11 @@ from pathlib import Path
 from sklearn.neighbors import NearestNeighbors
 from threadpoolctl import threadpool_limits
 
-from sklearn_hp._cli._columns import find_column
-from sklearn_hp._cli._reading import ReadOptions, read_table
-from sklearn_hp._report._options import TableOptions
-from sklearn_hp._report._tables._dataset import prepare
+from sklearn_hp._cli._arguments import find_column
+from sklearn_hp._tables._dataset import prepare
+from sklearn_hp._tables._options import TableOptions
+from sklearn_hp._tables.io._files import read_table
+from sklearn_hp._tables.io._options import ReadOptions
 
 MAX_RATIO = 2.0
 MAX_BYTES = 1e9

@@ -4,26 +4,36 @@ Henze-Penrose divergence, Bayes error bounds and two-sample tests from exact gra
 for scikit-learn.
 """
 
-from . import backends, exceptions
-from ._estimators._bound import BayesErrorBound
-from ._estimators._bound_cv import BayesErrorBoundCV
-from ._estimators._divergence import HPDivergenceEstimator
-from ._estimators._hypothesis import GraphTestResult, k_sample_test, two_sample_test
-from ._plot._comparison import ComparisonDisplay
-from ._plot._curve import BoundCurveDisplay
-from ._plot._graph import GraphDisplay
-from ._plot._overlap import ClassOverlapDisplay
-from ._report._assess import assess
-from ._report._report import DifficultyReport
-from ._selection._check import DifficultyCheck
-from ._selection._compare import compare_preprocessing
-from ._selection._comparison import PreprocessingComparison
-from ._selection._curve import BoundCurve, bound_curve
-from ._selection._feature_score import hp_classif
-from ._selection._scorer import MetaLearningScorer
+from . import _legacy, backends, exceptions
+from ._estimators import (
+    BayesErrorBound,
+    BayesErrorBoundCV,
+    GraphTestResult,
+    HPDivergenceEstimator,
+    k_sample_test,
+    two_sample_test,
+)
+from ._plot import (
+    BoundCurveDisplay,
+    ClassOverlapDisplay,
+    ComparisonDisplay,
+    GraphDisplay,
+)
+from ._report import DifficultyReport, assess
+from ._selection import (
+    BoundCurve,
+    DifficultyCheck,
+    MetaLearningScorer,
+    PreprocessingComparison,
+    bound_curve,
+    compare_preprocessing,
+    hp_classif,
+)
 from ._statistics import bounds_from_divergence, crossmatch_null
 
 __version__ = "0.1.0"
+
+_legacy.serve_old_paths()
 
 __all__ = [
     "BayesErrorBound",

@@ -7,17 +7,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._extras import require
-from .._report._analysis import analyse
-from .._report._options import TableOptions
-from .._report._phrases import quoted
-from .._report._saving import write_whole
-from .._report._tables._dataset import Dataset, prepare
-from .._report._tables._labels import NotClassesError
-from .._report._tables._table import Table
-from ._columns import find_column, target_hint
+from .._phrases import quoted
+from .._report import analyse, write_whole
+from .._tables import (
+    Dataset,
+    NotClassesError,
+    Table,
+    TableOptions,
+    prepare,
+    read_table,
+    title_of,
+)
+from ._arguments import (
+    find_column,
+    graph_options,
+    read_options,
+    table_options,
+    target_hint,
+)
 from ._progress import progress
-from ._reading import read_table, title_of
-from ._settings import estimator_options, read_options, table_options
 
 
 def run_assess(args: Namespace) -> None:
@@ -33,7 +41,7 @@ def run_assess(args: Namespace) -> None:
         dataset = _prepare(read.table, args, options)
         notes = read.notes
         del read  # The cells take more memory than all that follows.
-        report = analyse(dataset, estimator_options(args), options, begin)
+        report = analyse(dataset, graph_options(args), options, begin, quick=args.quick)
     if args.target is None:
         notes += (
             f"The target is {quoted(report.target)}, the last column; --target names "

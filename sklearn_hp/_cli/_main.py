@@ -7,11 +7,11 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
-from .._report._phrases import visible
+from .._phrases import visible
 from ._arguments import build_parser
 from ._assess import run_assess
 from ._demo import run_demo
-from ._two_tables import run_test
+from ._test import run_test
 
 # The statuses with which a shell reports these two signals.
 _INTERRUPTED, _BROKEN_PIPE = 130, 141

@@ -1,1 +1,10 @@
-"""The estimators and tests: where rows are ordered and labels rejoin the edges."""
+"""The three estimators and the tests."""
+
+from ._base import GraphEstimator as GraphEstimator
+from ._bound import BayesErrorBound as BayesErrorBound
+from ._bound_cv import BayesErrorBoundCV as BayesErrorBoundCV
+from ._divergence import HPDivergenceEstimator as HPDivergenceEstimator
+from ._hypothesis import GraphTestResult as GraphTestResult
+from ._hypothesis import k_sample_test as k_sample_test
+from ._hypothesis import run_graph_test as run_graph_test
+from ._hypothesis import two_sample_test as two_sample_test

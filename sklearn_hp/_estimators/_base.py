@@ -7,15 +7,16 @@ from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._measure import resolve_backend
 from .._statistics import (
     Estimate,
-    FloatArray,
     LabelledGraph,
     class_overlap,
     count_cross_edges,
     sample_difficulty,
 )
-from ..backends._builtin import resolve_backend
+from .._typing import FloatArray
+from ..backends import GraphBackend
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -112,7 +113,7 @@ class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return None
 
     def set_params(self, **params: Any) -> Self:
-        """Set parameters; ``backend__name`` also works on a backend given by name.
+        """Set parameters; ``backend__name`` also works on a named or default backend.
 
         Parameters
         ----------
@@ -124,8 +125,12 @@ class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self : object
             The estimator.
         """
+        is_nested = any(name.startswith("backend__") for name in params)
         backend = params.get("backend", self.backend)
-        if isinstance(backend, str) and any(p.startswith("backend__") for p in params):
-            params["backend"] = resolve_backend(backend)
+        if is_nested and isinstance(backend, str | None):
+            params["backend"] = self._backend_by_name(backend)
         super().set_params(**params)
         return self
+
+    def _backend_by_name(self, name: str | None) -> GraphBackend:
+        return resolve_backend(name)

@@ -4,14 +4,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._graphs._metrics import MetricLike
 from .._statistics import Estimate, LabelledGraph, bayes_error_interval
-from ..backends._base import GraphBackend
-from ._direct import DirectEstimator
-from ._ordering import Seed
+from .._typing import MetricLike, Seed
+from ..backends import GraphBackend
+from ._on_features import FeatureGraphEstimator
 
 
-class BayesErrorBound(DirectEstimator):
+class BayesErrorBound(FeatureGraphEstimator):
     """Bound the lowest error that any classifier can reach on these features.
 
     A graph is built on the rows without their labels, and the bounds follow from the

@@ -5,42 +5,45 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse, special
+from scipy import special
 from sklearn.base import clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._graphs._features import check_features
+from .._crossfit import (
+    N_MATCHINGS,
+    Candidate,
+    FoldPlan,
+    class_probabilities,
+    cross_fit,
+    graph_on_probabilities,
+    learner_settings,
+    matchings_with_room,
+    plan_folds,
+)
+from .._graphs import check_features
+from .._legacy import RenamedAttributes
+from .._measure import (
+    GraphOptions,
+    Sample,
+    check_sample,
+    group_copies,
+    learner_targets,
+    options_of,
+    order_rows,
+)
 from .._statistics import (
-    FloatArray,
-    IntArray,
+    ClassWeights,
     bayes_error_interval,
     count_cross_edges,
     wilson_interval,
 )
-from ..backends._base import GraphBackend
-from ..backends._builtin import OWMBackend
+from .._typing import FloatArray, IntArray, Seed
+from ..backends import GraphBackend, OWMBackend
 from ._base import GraphEstimator
-from ._cross_fit import (
-    Candidate,
-    Table,
-    blend_of,
-    class_probabilities,
-    cross_fit,
-    learner_settings,
-    learner_targets,
-)
-from ._fold_graphs import N_MATCHINGS, choose_backend, graph_on_probabilities
-from ._folds import Fold, arrange, make_folds
-from ._learners._defaults import TrainingSize, default_families
-from ._learners._family import user_families
-from ._measure import GraphOptions
-from ._ordering import Seed, draw_seed
-from ._referee import Referee
-from ._sample import check_sample
 
 
-class BayesErrorBoundCV(GraphEstimator):
+class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
     """Bound the Bayes error among noise features and uneven scales.
 
     In each fold, candidate learners are fitted on the other folds. The one with the
@@ -180,30 +183,24 @@ class BayesErrorBoundCV(GraphEstimator):
         self : object
             The fitted estimator.
         """
-        seed = draw_seed(self.random_state)
-        options = self._options(seed)
+        options = self._options()
         sample = check_sample(X, y, groups)
-        arrangement = arrange(sample, seed)
-        folds = make_folds(self.cv, sample, arrangement, options.balanced)
-        parts = [fold.test for fold in folds]
-        backend = choose_backend(self.backend, arrangement, parts, options)
-
+        order = order_rows(sample, options.seed, by_label=True)
+        plan = plan_folds(self.cv, sample, order, options.balanced)
         is_default = self.estimators is None
         features = _learner_input(X, sample.X, is_default)
-        table = Table(features, sample.labels, learner_targets(sample.classes))
-        table = table.take(arrangement.order.rows)
-        candidates = self._cross_fit(table, folds, seed)
-        referee = Referee.of(arrangement, options.balanced)
-        results = referee.results(candidates, table.labels)
+        plan = replace(plan, sample=replace(plan.sample, X=features))
+        parts = [fold.test for fold in plan.folds]
+        options = self._with_backend(options, plan.sample, parts)
+
+        candidates = cross_fit(self.estimators, plan, options)
+        weights = plan.class_weights(options.balanced)
+        results = _results(candidates, weights, plan)
         best_index = int(np.nanargmin(results["brier_score"]))
         best = candidates[best_index]
-        graph = graph_on_probabilities(
-            referee.adjust(best.probabilities),
-            arrangement,
-            parts,
-            replace(options, backend=backend),
-        )
-        originals = table.take(arrangement.originals)
+        probabilities = weights.adjust(best.probabilities)
+        graph = graph_on_probabilities(probabilities, plan.sample, parts, options)
+        originals = plan.sample.take(plan.originals)
         model = clone(best.estimator)
         with learner_settings(is_default):
             model.fit(originals.X, originals.y)
@@ -211,15 +208,15 @@ class BayesErrorBoundCV(GraphEstimator):
         # Nothing is set until here, so an error or Ctrl-C leaves an earlier fit whole.
         self._check_columns(X, sample.X, reset=True)
         estimate = self._set_graph(graph, sample.classes)
-        self._referee, self._is_default = referee, is_default
+        self._class_weights, self._is_default = weights, is_default
         self.best_estimator_, self.best_index_ = model, best_index
         self.cv_results_ = results
         self.cv_error_ = float(results["error"][best_index])
         lower, self.upper_bound_ = estimate.bounds
         self.lower_bound_ = min(lower, self.cv_error_)
         self.baseline_error_ = estimate.baseline_error
-        self.backend_ = backend
-        self.n_duplicates_ = arrangement.order.n_duplicates
+        self.backend_ = options.backend
+        self.n_duplicates_ = order.n_duplicates
         return self
 
     def predict(self, X: Any) -> NDArray[Any]:
@@ -258,17 +255,11 @@ class BayesErrorBoundCV(GraphEstimator):
         """
         probabilities = self._probabilities(X)
         sample = check_sample(X, y, groups, known_classes=self.classes_, is_fold=True)
-        seed = draw_seed(self.random_state)
-        options = self._options(seed)
-        arrangement = arrange(sample, seed)
-        parts: list[IntArray] = [np.arange(len(sample.labels))]
-        backend = choose_backend(self.backend, arrangement, parts, options)
-        graph = graph_on_probabilities(
-            probabilities[arrangement.order.rows],
-            arrangement,
-            parts,
-            replace(options, backend=backend),
-        )
+        options = self._options()
+        order = order_rows(sample, options.seed, by_label=True)
+        sample, parts = group_copies(sample, order)[0], [order.rows]
+        options = self._with_backend(options, sample, parts)
+        graph = graph_on_probabilities(probabilities, sample, parts, options)
         return 1 - count_cross_edges(graph).rate
 
     def confidence_interval(
@@ -290,54 +281,25 @@ class BayesErrorBoundCV(GraphEstimator):
         """
         low, high = bayes_error_interval(self._fitted_graph(), confidence_level)
         quantile = float(special.ndtri((1 + confidence_level) / 2))
-        reached, _ = wilson_interval(self.cv_error_, self._referee.n_trials, quantile)
+        reached, _ = wilson_interval(
+            self.cv_error_, self._class_weights.n_trials, quantile
+        )
         return min(low, reached), high
 
-    def set_params(self, **params: Any) -> Self:
-        """Set parameters; ``backend__name`` also works on the default backend.
+    def _backend_by_name(self, name: str | None) -> GraphBackend:
+        if name is None:
+            return OWMBackend(n_matchings=N_MATCHINGS)
+        return super()._backend_by_name(name)
 
-        Parameters
-        ----------
-        **params : dict
-            Estimator parameters.
+    def _options(self) -> GraphOptions:
+        return options_of(self, backend="owm" if self.backend is None else self.backend)
 
-        Returns
-        -------
-        self : object
-            The estimator.
-        """
-        is_nested = any(name.startswith("backend__") for name in params)
-        if is_nested and params.get("backend", self.backend) is None:
-            params["backend"] = OWMBackend(n_matchings=N_MATCHINGS)
-        return super().set_params(**params)
-
-    def _options(self, seed: int) -> GraphOptions:
-        return GraphOptions(
-            max_samples=self.max_samples,
-            balanced=self.balanced,
-            n_jobs=self.n_jobs,
-            random_state=seed,
-            verbose=self.verbose,
-        )
-
-    def _cross_fit(self, table: Table, folds: list[Fold], seed: int) -> list[Candidate]:
-        size = _training_size(table, folds)
-        seed %= 2**32
-        is_default = self.estimators is None
-        candidates = cross_fit(
-            default_families(size, seed)
-            if is_default
-            else user_families(self.estimators, size.n_samples, seed),
-            table,
-            folds,
-            is_default=is_default,
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
-        )
-        if is_default:
-            with learner_settings(is_default):
-                candidates.append(blend_of(candidates, table.labels, folds))
-        return candidates
+    def _with_backend(
+        self, options: GraphOptions, sample: Sample, parts: list[IntArray]
+    ) -> GraphOptions:
+        if self.backend is not None:
+            return options
+        return replace(options, backend=matchings_with_room(sample, parts, options))
 
     def _probabilities(self, X: Any) -> FloatArray:
         check_is_fitted(self, "statistic_")
@@ -347,7 +309,7 @@ class BayesErrorBoundCV(GraphEstimator):
         targets = learner_targets(self.classes_)
         with learner_settings(self._is_default):
             probabilities = class_probabilities(self.best_estimator_, features, targets)
-        return self._referee.adjust(probabilities)
+        return self._class_weights.adjust(probabilities)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -360,13 +322,14 @@ def _learner_input(X: Any, checked: Any, is_default: bool) -> Any:
     return X if hasattr(X, "columns") and not is_default else checked
 
 
-def _training_size(table: Table, folds: list[Fold]) -> TrainingSize:
-    n_classes = len(table.targets)
-    counts = [np.bincount(table.labels[f.train], minlength=n_classes) for f in folds]
-    return TrainingSize(
-        n_samples=min(len(fold.train) for fold in folds),
-        n_features=table.X.shape[1],
-        n_classes=n_classes,
-        smallest_class=int(np.min(counts)),
-        is_sparse=sparse.issparse(table.X),
-    )
+def _results(
+    candidates: list[Candidate], weights: ClassWeights, plan: FoldPlan
+) -> dict[str, NDArray[Any]]:
+    labels = plan.sample.labels[plan.rows]
+    results = {"name": np.array([candidate.name for candidate in candidates])}
+    for name, loss in (("brier_score", weights.brier_score), ("error", weights.error)):
+        held_out = (candidate.probabilities for candidate in candidates)
+        results[name] = np.array(
+            [np.nan if p is None else loss(p[plan.rows], labels) for p in held_out]
+        )
+    return results

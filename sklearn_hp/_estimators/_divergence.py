@@ -5,10 +5,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._statistics import divergence_interval
-from ._direct import DirectEstimator
+from ._on_features import FeatureGraphEstimator
 
 
-class HPDivergenceEstimator(DirectEstimator):
+class HPDivergenceEstimator(FeatureGraphEstimator):
     """Estimate how far apart the classes are, from 0 (alike) to 1 (separable).
 
     A graph is built on the rows without their labels. The Henze-Penrose divergence is

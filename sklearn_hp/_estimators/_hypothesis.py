@@ -8,18 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._graphs._features import check_features
-from .._graphs._metrics import MetricLike
+from .._graphs import check_features
+from .._measure import check_options, check_sample, measure
 from .._statistics import (
     LabelledGraph,
     check_test_options,
     count_cross_edges,
     graph_pvalue,
 )
-from ..backends._base import GraphBackend
-from ._measure import GraphOptions, measure
-from ._ordering import Seed
-from ._sample import check_sample
+from .._typing import MetricLike, Seed
+from ..backends import GraphBackend
 
 
 @dataclass(frozen=True)
@@ -119,7 +117,7 @@ def k_sample_test(
     (25.0, 0.0001, 'permutation')
     """
     check_test_options(method, n_permutations)
-    options = GraphOptions(
+    options = check_options(
         backend=backend,
         metric=metric,
         metric_params=metric_params,

@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._statistics import IntArray
-from ._core import core
+from .._typing import IntArray
 from ._points import Points
-from ._problem import describe
+from ._solver import core, solver_input
 
 # Metrics that obey the triangle inequality and put identical rows at distance 0.
 _TRUE_METRICS = ("euclidean", "manhattan", "chebyshev", "hamming", "seuclidean")
@@ -37,7 +36,7 @@ def nearest_neighbor_edges(points: Points, n_neighbors: int) -> IntArray:
     """The edges from each row to its nearest neighbours, each edge once."""
     if n_neighbors > len(points) - _group_sizes(points).max():
         raise _no_graph(points, "n_neighbors", n_neighbors)
-    solver = core.Solver(describe(points, _keys(points), _NO_EDGES))
+    solver = core.Solver(solver_input(points, _tie_sets(points), _NO_EDGES))
     return np.asarray(solver.nearest_neighbors(n_neighbors), np.intp)
 
 
@@ -47,27 +46,27 @@ def _successive(
     parameter: str,
     n_graphs: int,
 ) -> IntArray:
-    keys = _keys(points)
+    tie_sets = _tie_sets(points)
     edges = _NO_EDGES
     for n_built in range(n_graphs):
         try:
-            edges = np.concatenate([edges, build(points, keys, edges)])
+            edges = np.concatenate([edges, build(points, tie_sets, edges)])
         except core.NoSuchGraph:
             raise _no_graph(points, parameter, n_graphs, n_built) from None
     return edges
 
 
-def _minimum_matching(points: Points, keys: IntArray, used: IntArray) -> IntArray:
+def _minimum_matching(points: Points, tie_sets: IntArray, used: IntArray) -> IntArray:
     settled, rows = [_NO_EDGES], None
-    if _can_set_copies_aside(points, keys, used):
+    if _can_set_ties_aside(points, tie_sets, used):
         # By the triangle inequality, some optimum pairs up identical rows.
-        links, place = _link_copies(keys)
+        links, place = _link_ties(tie_sets)
         settled.append(links[place % 2 == 0])
         rows = np.setdiff1d(np.arange(len(points)), settled[-1], assume_unique=True)
 
     start_paired = False
     while rows is None or len(rows) > 1:
-        solver = core.Solver(describe(points, keys, used, rows))
+        solver = core.Solver(solver_input(points, tie_sets, used, rows))
         mate, lengths, unit = solver.matching(start_paired)[:3]
         if rows is None:
             rows = np.arange(len(points))
@@ -85,37 +84,39 @@ def _minimum_matching(points: Points, keys: IntArray, used: IntArray) -> IntArra
     return np.concatenate(settled)
 
 
-def _minimum_spanning_tree(points: Points, keys: IntArray, used: IntArray) -> IntArray:
-    if not _can_set_copies_aside(points, keys, used):
-        tree = core.Solver(describe(points, keys, used)).spanning_tree()
+def _minimum_spanning_tree(
+    points: Points, tie_sets: IntArray, used: IntArray
+) -> IntArray:
+    if not _can_set_ties_aside(points, tie_sets, used):
+        tree = core.Solver(solver_input(points, tie_sets, used)).spanning_tree()
         return np.asarray(tree, np.intp)
-    rows = np.flatnonzero(keys == np.arange(len(keys)))
-    tree = core.Solver(describe(points, keys, used, rows)).spanning_tree()
-    return np.concatenate([_link_copies(keys)[0], rows[tree]])
+    rows = np.flatnonzero(tie_sets == np.arange(len(tie_sets)))
+    tree = core.Solver(solver_input(points, tie_sets, used, rows)).spanning_tree()
+    return np.concatenate([_link_ties(tie_sets)[0], rows[tree]])
 
 
-def _keys(points: Points) -> IntArray:
-    """For each row, the first position that holds an identical row."""
-    positions, ranks = np.arange(len(points)), points._ranks
-    if ranks is None:
+def _tie_sets(points: Points) -> IntArray:
+    """Per row, its set of identical rows, numbered by the first position in it."""
+    positions, numbers = np.arange(len(points)), points._tie_sets
+    if numbers is None:
         return positions
-    first = np.full(int(ranks.max()) + 1, len(points))
-    np.minimum.at(first, ranks, positions)
-    return first[ranks]
+    first = np.full(int(numbers.max()) + 1, len(points))
+    np.minimum.at(first, numbers, positions)
+    return first[numbers]
 
 
-def _can_set_copies_aside(points: Points, keys: IntArray, used: IntArray) -> bool:
+def _can_set_ties_aside(points: Points, tie_sets: IntArray, used: IntArray) -> bool:
     is_free = points.groups is None and len(used) == 0
     if not (is_free and points.metric in _TRUE_METRICS):
         return False
-    return bool((keys != np.arange(len(keys))).any())
+    return bool((tie_sets != np.arange(len(tie_sets))).any())
 
 
-def _link_copies(keys: IntArray) -> tuple[IntArray, IntArray]:
+def _link_ties(tie_sets: IntArray) -> tuple[IntArray, IntArray]:
     """A path through each set of identical rows, and each edge's place along it."""
-    order = np.argsort(keys, kind="stable")
-    is_first = keys[order] == order
-    starts = np.maximum.accumulate(np.where(is_first, np.arange(len(keys)), 0))
+    order = np.argsort(tie_sets, kind="stable")
+    is_first = tie_sets[order] == order
+    starts = np.maximum.accumulate(np.where(is_first, np.arange(len(tie_sets)), 0))
     heads = np.flatnonzero(~is_first)
     return np.column_stack([order[heads - 1], order[heads]]), heads - 1 - starts[heads]
 

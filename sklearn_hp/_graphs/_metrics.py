@@ -1,17 +1,15 @@
 """Metrics: resolving a name and its parameters, and computing blocks of distances."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.metrics import pairwise_distances
 
-from .._statistics import FloatArray, IntArray
-
-MetricLike: TypeAlias = str | Callable[..., float]
+from .._typing import FloatArray, IntArray, MetricLike
 
 _ALIASES = {"l2": "euclidean", "l1": "manhattan", "cityblock": "manhattan"}
 _MINKOWSKI = {1: "manhattan", 2: "euclidean", np.inf: "chebyshev"}

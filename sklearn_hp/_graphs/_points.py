@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._statistics import FloatArray, IntArray
+from .._legacy import RenamedAttributes
+from .._typing import FloatArray, IntArray, MetricLike
 from ._features import check_distance_matrix, check_features
-from ._metrics import Metric, MetricLike, resolve_metric
+from ._metrics import Metric, resolve_metric
 from ._ranks import row_ranks
 
 
-class Points:
+class Points(RenamedAttributes):
     """Rows and the distances between them, without their labels; read-only.
 
     The estimators hand one to :meth:`GraphBackend.build_graph`, with the rows in a
@@ -71,15 +72,15 @@ class Points:
         X: Any,
         metric: Metric,
         groups: IntArray | None = None,
-        ranks: IntArray | None = None,
+        tie_sets: IntArray | None = None,
     ) -> Self:
         """Skip the checks, for input that has passed them."""
         points = cls.__new__(cls)
-        points._store(X, metric, groups, ranks)
+        points._store(X, metric, groups, tie_sets)
         return points
 
     def _store(
-        self, X: Any, metric: Metric, groups: IntArray | None, ranks: IntArray | None
+        self, X: Any, metric: Metric, groups: IntArray | None, tie_sets: IntArray | None
     ) -> None:
         if sparse.issparse(X):
             parts = (_read_only(part) for part in (X.data, X.indices, X.indptr))
@@ -91,9 +92,14 @@ class Points:
             self._X = _read_only(np.ascontiguousarray(X, dtype=np.float64))
         self._metric = metric
         self._groups = None if groups is None else _read_only(groups.astype(np.intp))
-        self._known_ranks = ranks
+        self._known_tie_sets = tie_sets
         self._n_threads = 1
         self._verbose = 0
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Arrays come out of a pickle writable.
+        super().__setstate__(state)
+        self._store(self._X, self._metric, self._groups, self._known_tie_sets)
 
     @property
     def X(self) -> Any:
@@ -116,11 +122,11 @@ class Points:
         return self._groups
 
     @property
-    def _ranks(self) -> IntArray | None:
-        """An integer per row, equal exactly for identical rows; None if precomputed."""
-        if self._known_ranks is None and self.metric != "precomputed":
-            self._known_ranks = row_ranks(self._X)
-        return self._known_ranks
+    def _tie_sets(self) -> IntArray | None:
+        """Per row, the number of its set of identical rows; None if precomputed."""
+        if self._known_tie_sets is None and self.metric != "precomputed":
+            self._known_tie_sets = row_ranks(self._X)
+        return self._known_tie_sets
 
     def __len__(self) -> int:
         return int(self._X.shape[0])

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._statistics import IntArray
+from .._typing import IntArray
 
 # The most values that one pass over the tied rows reads, beyond a single column.
 _MAX_KEY_VALUES = 2**21

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._statistics import IntArray
+from .._typing import IntArray
 from ._points import Points
 
 # Its time is cubic: seconds at 200 rows, and about an hour at this size.

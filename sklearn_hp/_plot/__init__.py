@@ -1,1 +1,7 @@
 """The displays. matplotlib is imported only when one is drawn."""
+
+from ._canvas import MAX_NAME_LENGTH as MAX_NAME_LENGTH
+from ._comparison import ComparisonDisplay as ComparisonDisplay
+from ._curve import BoundCurveDisplay as BoundCurveDisplay
+from ._graph import GraphDisplay as GraphDisplay
+from ._overlap import ClassOverlapDisplay as ClassOverlapDisplay

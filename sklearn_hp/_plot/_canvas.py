@@ -1,8 +1,11 @@
-"""What the displays share: the axes, the colours and plain text."""
+"""What the displays share: axes, colours, plain text, and finding a fitted graph."""
 
 from typing import TYPE_CHECKING, Any
 
+from .._estimators import GraphEstimator
 from .._extras import require
+from .._measure import check_sample
+from .._selection import features_seen, final_step, fit_copy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,3 +36,44 @@ def size_in_points(ax: "Axes") -> tuple[float, float]:
     """The width and height of the part of the figure that the axes may take."""
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     return box.width * 72 / ax.figure.dpi, box.height * 72 / ax.figure.dpi
+
+
+def fitted_graph_estimator(
+    estimator: Any, X: Any, y: Any, groups: Any
+) -> tuple[GraphEstimator, Any]:
+    """The estimator that holds the graph of X and y, and the features that it saw.
+
+    With no X, the estimator must be fitted, and the features are None.
+    """
+    last = final_step(estimator)
+    if not isinstance(last, GraphEstimator):
+        raise ValueError(
+            "estimator must be an HPDivergenceEstimator, a BayesErrorBound, a "
+            f"BayesErrorBoundCV or a pipeline that ends in one; got {estimator!r}."
+        )
+    if X is None:
+        last._fitted_graph()
+        return last, None
+    if not hasattr(last, "statistic_"):
+        return fit_copy(estimator, X, y, groups)
+
+    features = features_seen(estimator, X)
+    graph = last._fitted_graph()
+    metric = getattr(last, "metric", "euclidean")
+    sample = check_sample(features, y, metric=metric)
+    if len(sample.labels) != graph.n_rows or (
+        sample.classes[sample.labels[graph.rows]].tolist()
+        != last.classes_[graph.labels].tolist()
+    ):
+        raise ValueError(
+            f"The estimator holds the graph of the {graph.n_rows:,} rows that it was "
+            f"fitted on, and these {len(sample.labels):,} rows are not those, in that "
+            "order. Pass the same X and y, or an unfitted estimator."
+        )
+    if groups is not None and graph.groups is None:
+        raise ValueError(
+            "groups was given, but the estimator was fitted without it. Pass groups "
+            "to fit, or pass an unfitted estimator."
+        )
+    last._check_columns(features, sample.X, reset=False)
+    return last, features

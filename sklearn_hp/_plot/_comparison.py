@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._extras import require
-from .._selection._compare import compare_preprocessing
-from .._selection._comparison import PreprocessingComparison
-from .._selection._names import short_names
-from .._statistics import FloatArray
+from .._phrases import short_names
+from .._selection import PreprocessingComparison, compare_preprocessing
+from .._typing import FloatArray
 from ._canvas import (
     BLUE,
     GREY,

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._extras import require
-from .._selection._curve import BoundCurve, bound_curve
-from .._statistics import FloatArray
+from .._selection import BoundCurve, bound_curve
+from .._typing import FloatArray
 from ._canvas import BLUE, GREY, VERMILION, axes_for
 
 if TYPE_CHECKING:

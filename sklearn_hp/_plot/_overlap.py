@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._extras import require
-from .._selection._names import short_names
-from .._statistics import FloatArray
+from .._phrases import short_names
+from .._typing import FloatArray
 from ._canvas import (
     MAX_NAME_LENGTH,
     PLAIN_TEXT,
     axes_for,
+    fitted_graph_estimator,
     size_in_points,
 )
-from ._source import fitted_graph_estimator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,21 +6,15 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from .._estimators._bound import BayesErrorBound
-from .._estimators._bound_cv import BayesErrorBoundCV
-from .._estimators._hypothesis import run_graph_test
-from .._estimators._ordering import draw_seed
+from .._estimators import BayesErrorBound, BayesErrorBoundCV, run_graph_test
+from .._measure import BACKENDS, GraphOptions
 from .._statistics import divergence_interval
-from ..backends._builtin import BY_NAME
+from .._tables import Dataset, Finding, TableOptions
 from ..exceptions import DuplicateRowsWarning, MissingClassWarning
-from ._checks._bounds import check_class_sizes, check_lower_bound
-from ._checks._copies import check_copies
-from ._checks._leaks import check_leaks
+from ._checks import check_class_sizes, check_leaks, check_lower_bound
+from ._copies import check_copies
 from ._details import confused_pairs, hardest_rows, sketch
-from ._options import EstimatorOptions, TableOptions
-from ._records import CrossFitSummary, Finding, GraphSummary
-from ._report import DifficultyReport
-from ._tables._dataset import Dataset
+from ._report import CrossFitSummary, DifficultyReport, GraphSummary
 
 GRAPH_STEP = "building the graph"
 CROSS_FIT_STEP = "cross-fitting models"
@@ -32,16 +26,18 @@ _GRAVEST = ("label_leak", "duplicate_rows", "similar_labels", "dropped_rows")
 
 def analyse(
     dataset: Dataset,
-    options: EstimatorOptions,
+    options: GraphOptions,
     table_options: TableOptions,
     begin: Callable[[str], object],
+    *,
+    quick: bool,
 ) -> DifficultyReport:
     """Make the report, calling `begin` with the name of each step."""
     begin(GRAPH_STEP)
     bound, graph = measure_graph(dataset, options)
     fitted: BayesErrorBound | BayesErrorBoundCV = bound
     cross_fit, skipped = None, []
-    if not options.quick:
+    if not quick:
         begin(CROSS_FIT_STEP)
         try:
             fitted, cross_fit = _cross_fit(dataset, options)
@@ -79,10 +75,10 @@ def analyse(
 
 
 def measure_graph(
-    dataset: Dataset, options: EstimatorOptions
+    dataset: Dataset, options: GraphOptions
 ) -> tuple[BayesErrorBound, GraphSummary]:
     """Build one graph, and take the bounds and the test from it."""
-    seed = draw_seed(options.random_state)
+    seed = options.seed
     bound = BayesErrorBound(
         options.backend,
         max_samples=options.max_samples,
@@ -94,7 +90,7 @@ def measure_graph(
         bound.fit(dataset.X, dataset.y, groups=dataset.groups)
     graph = bound._fitted_graph()
     test = run_graph_test(graph, seed)
-    names = {kind: name for name, kind in BY_NAME.items()}
+    names = {kind: name for name, kind in BACKENDS.items()}
     backend_type = type(bound.backend_)
     return bound, GraphSummary(
         backend=names.get(backend_type, backend_type.__name__),
@@ -112,12 +108,12 @@ def measure_graph(
 
 
 def _cross_fit(
-    dataset: Dataset, options: EstimatorOptions
+    dataset: Dataset, options: GraphOptions
 ) -> tuple[BayesErrorBoundCV, CrossFitSummary]:
     bound = BayesErrorBoundCV(
         max_samples=options.max_samples,
         n_jobs=options.n_jobs,
-        random_state=options.random_state,
+        random_state=options.seed,
         verbose=options.verbose,
     )
     with _findings_unannounced(dataset):

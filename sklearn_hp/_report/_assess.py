@@ -7,20 +7,21 @@ from typing import Any
 
 from scipy import sparse
 
-from .._estimators._ordering import Seed
-from ..backends import GraphBackend
-from ._analysis import analyse
-from ._options import EstimatorOptions, TableOptions
-from ._report import DifficultyReport
-from ._tables._dataset import prepare
-from ._tables._table import (
+from .._measure import check_options
+from .._tables import (
     Column,
     Table,
+    TableOptions,
     as_column,
     as_table,
     no_such_column,
     position_name,
+    prepare,
 )
+from .._typing import Seed
+from ..backends import GraphBackend
+from ._analysis import analyse
+from ._report import DifficultyReport
 
 Columns = str | int | Iterable[str | int] | None
 
@@ -114,8 +115,12 @@ def assess(
     >>> [(finding.code, finding.columns) for finding in report.findings]
     [('id_column', ('x0',))]
     """
-    estimator_options = EstimatorOptions(
-        backend, quick, max_samples, n_jobs, random_state, verbose
+    options = check_options(
+        backend,
+        max_samples=max_samples,
+        n_jobs=n_jobs,
+        random_state=random_state,
+        verbose=verbose,
     )
     _warn_of_reordered_index(X, y=y, groups=groups)
     selections = [_as_list(columns) for columns in (drop, keep, categorical)]
@@ -147,7 +152,7 @@ def assess(
         None if groups is None else _column(groups, "groups", table),
         table_options,
     )
-    return analyse(dataset, estimator_options, table_options, lambda step: None)
+    return analyse(dataset, options, table_options, lambda step: None, quick=quick)
 
 
 def _warn_of_reordered_index(X: Any, **columns: Any) -> None:

@@ -5,18 +5,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from sklearn.neighbors import NearestNeighbors
 from sklearn.utils.extmath import randomized_svd
 
-from ._neighbors import nearest_rows, spread_evenly
-from ._records import ConfusedPair, GraphSketch, HardRow
-from ._tables._dataset import Dataset
+from .._tables import Dataset
+from ._report import ConfusedPair, GraphSketch, HardRow
+from ._wording import N_NEIGHBORS
 
-N_NEIGHBORS = 10
 _N_PAIRS = 5
 _N_HARDEST = 10
 _N_CANDIDATES = 500
 _N_EDGES_DRAWN = 500
 _MAX_COLUMNS_DRAWN = 2000
+
+# Rows of the same group are fetched and thrown away, up to this many.
+_MAX_SKIPPED = 200
 
 
 def confused_pairs(
@@ -92,3 +95,24 @@ def _dense(points: Any) -> NDArray[np.float64]:
         fullest = np.argsort(-filled, kind="stable")[:_MAX_COLUMNS_DRAWN]
         points = points[:, fullest].toarray()
     return np.asarray(points)
+
+
+def spread_evenly(rows: NDArray[np.intp], limit: int) -> NDArray[np.intp]:
+    """Take at most `limit` of the rows, at equal steps."""
+    return rows[np.linspace(0, len(rows) - 1, min(limit, len(rows))).astype(np.intp)]
+
+
+def nearest_rows(
+    dataset: Dataset, rows: NDArray[np.intp], n_neighbors: int
+) -> list[NDArray[np.intp]]:
+    """List up to `n_neighbors` rows for each row, nearest first, outside its group."""
+    n_rows = len(dataset.y)
+    groups = np.arange(n_rows) if dataset.groups is None else dataset.groups
+    n_fetched = min(n_neighbors + min(np.bincount(groups).max(), _MAX_SKIPPED), n_rows)
+    # For so few queries, building a tree would cost more than it saves.
+    search = NearestNeighbors(n_neighbors=n_fetched, algorithm="brute").fit(dataset.X)
+    found = search.kneighbors(dataset.X[rows], return_distance=False)
+    return [
+        others[groups[others] != groups[row]][:n_neighbors]
+        for row, others in zip(rows, found, strict=True)
+    ]

@@ -9,11 +9,11 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._estimators._bound import BayesErrorBound
-from .._graphs._features import check_features
-from .._statistics._forced import discount_forced_edges
+from .._estimators import BayesErrorBound
+from .._graphs import check_features
+from .._statistics import discount_forced_edges
 from ..exceptions import DifficultyError
-from ._bound_fit import check_gives_bounds, fit_copy
+from ._pipelines import check_gives_bounds, fit_copy
 
 
 class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]

@@ -3,28 +3,136 @@
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._estimators._draws import block_limit
-from .._estimators._folds import Fold
-from .._estimators._learners._family import seeded
-from .._estimators._measure import GraphOptions, measure
-from .._estimators._ordering import Seed, draw_seed
-from .._estimators._sample import check_sample
-from .._graphs._metrics import MetricLike
-from .._statistics import check_confidence_level
-from .._statistics._paired import FoldEdges, paired_margin
-from ..backends._base import GraphBackend
-from ..backends._builtin import resolve_backend
-from ._comparison import PreprocessingComparison
-from ._rows import RawSample, check_raw_sample
-from ._splits import make_splits
+from .._extras import require
+from .._measure import (
+    Fold,
+    GraphOptions,
+    Sample,
+    as_numbers,
+    check_each_fold_scores,
+    check_options,
+    check_raw_sample,
+    check_sample,
+    make_folds,
+    measure,
+    order_raw_rows,
+    seeded,
+    warn_of_copies,
+)
+from .._phrases import one_line, short_names
+from .._statistics import FoldEdges, check_confidence_level, paired_margin
+from .._typing import FloatArray, MetricLike, Seed
+from ..backends import GraphBackend
+
+_MAX_NAME_LENGTH = 40
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PreprocessingComparison:
+    """The result of :func:`compare_preprocessing`: the candidates, best first.
+
+    It prints as a table. Candidates that failed come last, with NaN for their figures.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The candidates' names. Equal scores keep the order in which they were given.
+    fold_scores : ndarray of shape (n_candidates, n_folds)
+        The share of edges within a class, on each test fold.
+    intervals : ndarray of shape (n_candidates, 2)
+        The low and the high end for each of `differences`. They hold all together at
+        `confidence_level`. The best candidate's is (0, 0).
+    confidence_level : float
+        The level of the intervals.
+    errors : dict of str to str
+        For each candidate that failed, the reason.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from sklearn.preprocessing import StandardScaler
+    >>> from sklearn_hp import compare_preprocessing
+    >>> candidates = {"raw": None, "scaled": StandardScaler()}
+    >>> ranking = compare_preprocessing(candidates, *load_wine(return_X_y=True))
+    >>> ranking.names, ranking.is_worse
+    (('scaled', 'raw'), array([False,  True]))
+    """
+
+    names: tuple[str, ...]
+    fold_scores: FloatArray
+    intervals: FloatArray
+    confidence_level: float
+    errors: dict[str, str]
+
+    @property
+    def best_name(self) -> str:
+        """The name of the candidate with the highest score."""
+        return self.names[0]
+
+    @property
+    def scores(self) -> FloatArray:
+        """Per candidate, the mean of `fold_scores`; higher is easier."""
+        return np.asarray(self.fold_scores.mean(axis=1))
+
+    @property
+    def differences(self) -> FloatArray:
+        """Per candidate, its score less the best one's."""
+        return np.asarray(self.scores - self.scores[0])
+
+    @property
+    def is_worse(self) -> NDArray[np.bool_]:
+        """Per candidate, whether its whole interval lies below 0."""
+        return self.intervals[:, 1] < 0
+
+    def to_frame(self) -> Any:
+        """Convert to a pandas DataFrame.
+
+        Returns
+        -------
+        frame : pandas.DataFrame
+            Indexed by name, with the columns "score", "difference", "low", "high",
+            "is_worse" and "error".
+        """
+        pd = require("pandas")
+        columns = {
+            "score": self.scores,
+            "difference": self.differences,
+            "low": self.intervals[:, 0],
+            "high": self.intervals[:, 1],
+            "is_worse": self.is_worse,
+            "error": [self.errors.get(name) for name in self.names],
+        }
+        return pd.DataFrame(columns, index=pd.Index(self.names, name="candidate"))
+
+    def __repr__(self) -> str:
+        names = ["candidate", *short_names(self.names, _MAX_NAME_LENGTH)]
+        level = f"{100 * self.confidence_level:g}% interval"
+        cells = [f"score  difference  {level:<16}  verdict"]
+        cells += [self._cells(index) for index in range(len(self.names))]
+        width = max(map(len, names))
+        return "\n".join(
+            f"{name:<{width}}  {rest}" for name, rest in zip(names, cells, strict=True)
+        )
+
+    def _cells(self, index: int) -> str:
+        if self.names[index] in self.errors:
+            reason = self.errors[self.names[index]].splitlines()[0]
+            return f"failed: {one_line(reason)}"
+        score = f"{self.scores[index]:5.3f}"
+        if index == 0:
+            return f"{score}  {'':28}  best"
+        low, high = self.intervals[index]
+        verdict = "worse" if self.is_worse[index] else "may be as good"
+        difference = f"{self.differences[index]:+10.3f}"
+        return f"{score}  {difference}  {low:+.3f} to {high:+.3f}  {verdict}"
 
 
 def compare_preprocessing(
@@ -108,14 +216,22 @@ def compare_preprocessing(
             "compare_preprocessing cannot use metric='precomputed': a transformer "
             "needs features. Pass the features and a metric instead."
         )
-    seed = draw_seed(random_state)
-    options = GraphOptions(
-        resolve_backend(backend), metric, metric_params, max_samples, balanced, n_jobs
+    options = check_options(
+        backend,
+        metric=metric,
+        metric_params=metric_params,
+        max_samples=max_samples,
+        balanced=balanced,
+        n_jobs=n_jobs,
+        random_state=random_state,
     )
-    options = replace(options, n_jobs=1, random_state=seed)
-    sample = check_raw_sample(X, y, groups, seed, check_copies=True)
-    block_limit(max_samples, len(sample.order))
-    splits = make_splits(cv, sample)
+    options, seed = replace(options, n_jobs=1), options.seed
+    sample = check_raw_sample(X, y, groups)
+    order = order_raw_rows(sample, seed)
+    if order.n_duplicates and (numeric := as_numbers(sample)):
+        warn_of_copies(numeric, order)
+    splits = make_folds(cv, sample, order.rows)
+    check_each_fold_scores(splits, sample)
 
     seeds = np.random.default_rng([seed, 1]).integers(2**31, size=len(splits)).tolist()
     outcomes = iter(
@@ -155,16 +271,20 @@ def _check_candidates(candidates: Any) -> dict[str, Any]:
 
 
 def _try_fold(
-    candidate: Any, sample: RawSample, split: Fold, options: GraphOptions, seed: int
+    candidate: Any, sample: Sample, split: Fold, options: GraphOptions, seed: int
 ) -> FoldEdges | str:
     """The edges on one test fold, or why there are none."""
-    X, y, groups = sample.take(split.test)
+    test = sample.take(split.test)
+    X = test.X
     try:
         if candidate is not None and not _is_passthrough(candidate):
             transformer = _seeded_clone(candidate, seed)
-            transformer.fit(*sample.take(split.train)[:2])
+            train = sample.take(split.train)
+            transformer.fit(train.X, train.y)
             X = transformer.transform(X)
-        features = check_sample(X, y, groups, metric=options.metric, is_fold=True)
+        features = check_sample(
+            X, test.y, test.groups, metric=options.metric, is_fold=True
+        )
         graph = measure(features, options, check_copies=False).graph
     except Exception as error:
         # A candidate is the user's code, and can raise anything.

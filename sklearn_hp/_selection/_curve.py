@@ -9,12 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._estimators._ordering import Seed, draw_seed
-from .._estimators._tasks import check_n_jobs
-from .._statistics import FloatArray, IntArray, in_order_of_appearance
+from .._measure import (
+    Sample,
+    check_options,
+    check_raw_sample,
+    check_sample,
+    order_raw_rows,
+)
+from .._statistics import in_order_of_appearance
+from .._typing import FloatArray, IntArray, Seed
 from ..exceptions import MissingClassWarning
-from ._bound_fit import check_gives_bounds, final_step, fit_copy
-from ._rows import RawSample, check_raw_sample
+from ._pipelines import check_gives_bounds, final_step, fit_copy
 
 _N_DEFAULT_SIZES = 5
 # The default sizes start no lower than this, where BayesErrorBoundCV's five folds can
@@ -113,32 +118,35 @@ def bound_curve(
     0.10 0.02
     """
     check_gives_bounds(estimator, "estimator")
-    check_n_jobs(n_jobs)
+    seed = check_options(n_jobs=n_jobs, random_state=random_state).seed
     if not (isinstance(n_repeats, Integral) and n_repeats >= 1):
         raise ValueError(f"n_repeats must be a positive integer; got {n_repeats!r}.")
-    seed = draw_seed(random_state)
     is_pairwise = getattr(estimator, "metric", None) == "precomputed"
     if not is_pairwise and getattr(final_step(estimator), "metric", 0) == "precomputed":
         raise ValueError(
             "A pipeline that ends in metric='precomputed' cannot be subsampled. Pass "
             "the distance matrix with the bound alone."
         )
-    sample = check_raw_sample(X, y, groups, seed, is_pairwise=is_pairwise)
+    if is_pairwise:
+        sample = check_sample(X, y, groups, metric="precomputed")
+    else:
+        sample = check_raw_sample(X, y, groups)
+    order = order_raw_rows(sample, seed).rows
 
     rng = np.random.default_rng([seed, 1])
-    queues = [_Queue.of(sample, rng) for _ in range(n_repeats)]
+    queues = [_Queue.of(sample, order, rng) for _ in range(n_repeats)]
     sizes = _resolve_sizes(sample_sizes, sample, max(q.n_required for q in queues))
     subsamples = [queue.first(size) for size in sizes for queue in queues]
     _warn_of_missing_classes(sample, subsamples)
 
-    n_rows = len(sample.order)
+    n_rows = len(sample.labels)
     lengths = np.array([len(rows) for rows in subsamples])
     to_fit = [rows for rows in subsamples if len(rows) < n_rows]
     place = np.where(lengths < n_rows, np.cumsum(lengths < n_rows) - 1, len(to_fit))
     if lengths.max() == n_rows:
         to_fit.append(np.arange(n_rows))
     results = Parallel(n_jobs=n_jobs)(
-        delayed(_bounds)(estimator, *sample.take(rows)) for rows in to_fit
+        delayed(_bounds)(estimator, sample.take(rows)) for rows in to_fit
     )
     figures = np.array(results)[place].T.reshape(3, len(sizes), n_repeats)
     reached = lengths.reshape(len(sizes), n_repeats).mean(axis=1).round()
@@ -156,9 +164,9 @@ class _Queue:
     n_required: int
 
     @classmethod
-    def of(cls, sample: RawSample, rng: np.random.Generator) -> "_Queue":
-        labels = sample.coded.labels[sample.order]
-        unit = in_order_of_appearance(sample.units[sample.order])
+    def of(cls, sample: Sample, order: IntArray, rng: np.random.Generator) -> "_Queue":
+        labels = sample.labels[order]
+        unit = in_order_of_appearance(sample.units[order])
         # A group of several classes counts for its rarest.
         rarity = np.argsort(np.argsort(np.bincount(labels), kind="stable"))
         strata = np.full(unit.max() + 1, len(rarity))
@@ -172,7 +180,7 @@ class _Queue:
         turn = (place + rng.random(len(counts))[strata]) / counts[strata]
         units = np.argsort(np.where(place < 2, -1, turn), kind="stable")
 
-        rows = sample.order[np.argsort(np.argsort(units)[unit], kind="stable")]
+        rows = order[np.argsort(np.argsort(units)[unit], kind="stable")]
         ends = np.bincount(unit)[units].cumsum()
         return cls(rows, ends, int(ends[np.count_nonzero(place < 2) - 1]))
 
@@ -181,10 +189,10 @@ class _Queue:
         return self.rows[: self.ends[np.searchsorted(self.ends, n_rows)]]
 
 
-def _resolve_sizes(sample_sizes: Any, sample: RawSample, n_required: int) -> IntArray:
-    n_rows = len(sample.order)
+def _resolve_sizes(sample_sizes: Any, sample: Sample, n_required: int) -> IntArray:
+    n_rows = len(sample.labels)
     if sample_sizes is None:
-        per_rarest_row = n_rows / np.bincount(sample.coded.labels).min()
+        per_rarest_row = n_rows / np.bincount(sample.labels).min()
         enough = _MIN_ROWS_PER_CLASS * max(per_rarest_row, n_required / 2)
         enough = min(enough, n_rows / 2)
         smallest = max(n_rows / 2 ** (_N_DEFAULT_SIZES - 1), enough, n_required)
@@ -205,7 +213,7 @@ def _resolve_sizes(sample_sizes: Any, sample: RawSample, n_required: int) -> Int
         )
     sizes = (sizes * (n_rows / most)).round().astype(np.intp)
     if sizes.min() < n_required:
-        unit = "rows" if sample.coded.groups is None else "groups"
+        unit = "rows" if sample.groups is None else "groups"
         raise ValueError(
             f"sample_sizes asks for {sizes.min()} rows, but it takes {n_required} to "
             f"hold two {unit} of each class. Start from a larger size."
@@ -213,9 +221,9 @@ def _resolve_sizes(sample_sizes: Any, sample: RawSample, n_required: int) -> Int
     return np.unique(sizes)
 
 
-def _warn_of_missing_classes(sample: RawSample, subsamples: list[IntArray]) -> None:
+def _warn_of_missing_classes(sample: Sample, subsamples: list[IntArray]) -> None:
     """Only a class that always shares its groups with a rarer one can be left out."""
-    labels, n_classes = sample.coded.labels, len(sample.coded.classes)
+    labels, n_classes = sample.labels, len(sample.classes)
     lacking = [len(r) for r in subsamples if len(np.unique(labels[r])) < n_classes]
     if lacking:
         warnings.warn(
@@ -226,6 +234,6 @@ def _warn_of_missing_classes(sample: RawSample, subsamples: list[IntArray]) -> N
         )
 
 
-def _bounds(estimator: Any, X: Any, y: Any, groups: Any) -> tuple[float, float, float]:
-    fitted: Any = fit_copy(estimator, X, y, groups)[0]
+def _bounds(estimator: Any, sample: Sample) -> tuple[float, float, float]:
+    fitted: Any = fit_copy(estimator, sample.X, sample.y, sample.groups)[0]
     return fitted.lower_bound_, fitted.upper_bound_, fitted.baseline_error_

@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._estimators._measure import GraphOptions, measure
-from .._estimators._ordering import Seed, draw_seed
-from .._estimators._sample import Sample, check_sample
-from .._statistics import Estimate, FloatArray, count_cross_edges
-from .._statistics._runs import cross_edges_on_a_line
-from ..backends._base import GraphBackend
-from ..backends._builtin import FRBackend, resolve_backend
+from .._measure import (
+    GraphOptions,
+    Sample,
+    check_options,
+    check_sample,
+    measure,
+)
+from .._statistics import Estimate, count_cross_edges, cross_edges_on_a_line
+from .._typing import FloatArray, Seed
+from ..backends import FRBackend, GraphBackend
 
 
 def hp_classif(
@@ -76,10 +79,10 @@ def hp_classif(
     >>> SelectKBest(hp_classif, k=1).fit(X, y).get_support(indices=True)
     array([3])
     """
-    graph = resolve_backend(backend)
-    options = GraphOptions(
-        graph, balanced=balanced, n_jobs=n_jobs, random_state=draw_seed(random_state)
+    options = check_options(
+        backend, balanced=balanced, n_jobs=n_jobs, random_state=random_state
     )
+    graph = options.backend
     sample = check_sample(X, y, groups)
     is_one_tree = type(graph) is FRBackend and graph.get_params() == {"n_trees": 1}
     if is_one_tree and groups is None and not balanced:

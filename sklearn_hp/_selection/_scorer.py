@@ -2,22 +2,28 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from .._estimators._copies import warn_of_copies
-from .._estimators._measure import GraphOptions, Measurement, measure
-from .._estimators._ordering import Seed, order_rows
-from .._estimators._sample import Sample, check_sample
-from .._graphs._features import check_features
-from .._graphs._metrics import MetricLike
+from .._measure import (
+    GraphOptions,
+    Measurement,
+    Sample,
+    as_numbers,
+    check_sample,
+    measure,
+    options_of,
+    order_rows,
+    warn_of_copies,
+)
 from .._statistics import Estimate, count_cross_edges
-from ..backends._base import GraphBackend
-from ..backends._builtin import resolve_backend
-from ._features_seen import features_seen
+from .._typing import MetricLike, Seed
+from ..backends import GraphBackend
+from ._pipelines import features_seen
 
 MEASURES: dict[str, Callable[[Estimate], float]] = {
     "edge_agreement": lambda estimate: 1 - estimate.rate,
@@ -180,24 +186,15 @@ class MetaLearningScorer:
                 "the distances from test rows to training rows. Pass the features and "
                 "a metric instead."
             )
-        return GraphOptions(
-            backend=resolve_backend(self.backend),
-            metric=self.metric,
-            metric_params=self.metric_params,
-            max_samples=self.max_samples,
-            balanced=self.balanced,
-            random_state=self.random_state,
-        )
+        return options_of(self)
 
 
 def _warn_of_copies_in_input(X: Any, sample: Sample, measurement: Measurement) -> None:
     """Judge repeats before the transformation, which can disguise honest ties."""
     if measurement.order.n_duplicates == 0:
         return
-    try:
-        original = check_features(X)
-    except (TypeError, ValueError):  # Text or gaps: only the features can be judged.
+    original = as_numbers(replace(sample, X=X))
+    if original is None:  # Text or missing values: only the features can be judged.
         warn_of_copies(sample, measurement.order)
     else:
-        sample = Sample(original, sample.labels, sample.classes, sample.groups)
-        warn_of_copies(sample, order_rows(sample, measurement.seed))
+        warn_of_copies(original, order_rows(original, measurement.seed))

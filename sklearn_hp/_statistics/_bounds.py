@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._graph import FloatArray
+from .._typing import FloatArray
 
 
 @dataclass(frozen=True, eq=False)

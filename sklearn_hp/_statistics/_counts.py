@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ._bounds import Estimate
-from ._graph import FloatArray, LabelledGraph
-from ._ties import average_over_ties
+from .._typing import FloatArray, IntArray
+from ._bounds import Estimate, lower_bound_from_rate
+from ._graph import LabelledGraph, average_over_ties
 
 # The overlap between classes is a dense square table, of 5 GB at this size.
 MAX_OVERLAP_CLASSES = 25_000
@@ -70,14 +70,77 @@ def class_overlap(graph: LabelledGraph) -> FloatArray:
 def sample_difficulty(graph: LabelledGraph) -> FloatArray:
     """Per row of X, the share of its edges that cross; NaN if it has none."""
     averaged = average_over_ties(graph)
-    twins = np.arange(graph.n_rows) if graph.twins is None else graph.twins
-    owners = twins[graph.rows]
-    crossing = np.bincount(owners, averaged.cross_degrees, graph.n_rows)
-    degrees = np.bincount(owners, averaged.degrees, graph.n_rows)
-    return _share(crossing[twins], degrees[twins])
+    sets = graph.row_tie_sets
+    if sets is None:
+        sets = np.arange(graph.n_rows)
+    crossing = np.bincount(sets[graph.rows], averaged.cross_degrees, graph.n_rows)
+    degrees = np.bincount(sets[graph.rows], averaged.degrees, graph.n_rows)
+    return _share(crossing[sets], degrees[sets])
 
 
 def _share(part: NDArray[Any], whole: NDArray[Any]) -> FloatArray:
     shares = np.full(part.shape, np.nan)
     np.divide(part, whole, out=shares, where=whole > 0)
     return shares
+
+
+def cross_edges_on_a_line(
+    values: NDArray[Any], labels: IntArray, counts: IntArray | None = None
+) -> float:
+    """The cross edges of the tree on these values, in expectation over equal ones.
+
+    The tree joins each value to the next, so without ties the count is one less than
+    the runs of Wald and Wolfowitz (1940).
+    Entry i stands for ``counts[i]`` rows, which must be at least 1; by default for one.
+    """
+    order = np.argsort(values)
+    values, labels = values[order], labels[order]
+    is_step = values[1:] != values[:-1]
+    if counts is None and is_step.all():
+        return float(np.count_nonzero(labels[1:] != labels[:-1]))
+
+    # A cell holds the rows of one class that have one value.
+    n_classes = int(labels.max()) + 1
+    levels = np.concatenate(([0], np.cumsum(is_step)))
+    cells, cell = np.unique(levels * n_classes + labels, return_inverse=True)
+    in_cell = np.bincount(cell, None if counts is None else counts[order])
+    level = cells // n_classes
+    shares = in_cell / np.bincount(level, in_cell)[level]
+
+    # n equal values hold n - 1 edges, and one more leads on to the next value.
+    agreeing = shares @ (in_cell - 1)
+    above = np.minimum(np.searchsorted(cells, cells + n_classes), len(cells) - 1)
+    agreeing += shares @ (shares[above] * (cells[above] == cells + n_classes))
+    return float(in_cell.sum() - 1 - agreeing)
+
+
+def forced_rate(graph: LabelledGraph) -> float:
+    """A generous estimate of the share of edges that separable classes would cross.
+
+    A tree must link K classes, and a matching may pass the spare rows of odd classes
+    along K - 1 links. Beyond that, a row must leave its class when it runs out of
+    classmates: it has more edges than there are, or its own group holds most of them.
+    """
+    weights = vertex_weights(graph)
+    degree = 2 * len(graph.edges) / weights.sum()
+    # Both are per class, in an average one of the separate graphs.
+    sizes = np.bincount(graph.labels, weights, graph.n_classes) / graph.n_graphs
+    largest_unit = np.minimum(sizes, 1)
+    if graph.groups is not None:
+        by_group = sparse.csr_array((weights, (graph.labels, graph.groups)))
+        largest = by_group.max(axis=1).toarray().ravel() / graph.n_graphs
+        largest_unit[: len(largest)] = np.maximum(largest, largest_unit[: len(largest)])
+
+    links = (np.count_nonzero(sizes) - 1) * degree
+    exhausted = sizes * (degree - (sizes - largest_unit))
+    crowded = degree * (2 * largest_unit - sizes)
+    stranded = np.maximum(np.maximum(exhausted, crowded), 0).sum()
+    return float(graph.n_graphs * (links + stranded) / graph.nominal_edges)
+
+
+def discount_forced_edges(lower_bound: float, graph: LabelledGraph) -> float:
+    """What is left of a lower bound on the Bayes error without the forced edges."""
+    n_classes = len(np.unique(graph.labels))
+    # The inverse of lower_bound_from_rate.
+    rate = lower_bound * (2 - lower_bound * n_classes / (n_classes - 1))
+    return lower_bound_from_rate(max(rate - forced_rate(graph), 0.0), n_classes)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from ._graph import FloatArray, IntArray
+from .._typing import FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)

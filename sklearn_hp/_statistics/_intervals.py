@@ -1,4 +1,9 @@
-"""Confidence intervals: Wilson's, for as many trials as the variance implies."""
+"""Confidence intervals: Wilson's, for as many trials as the variance implies.
+
+A share p of variance v is treated as seen in ``p (1 - p) / v`` independent trials. That
+effective sample size, with Student's quantile for few units, is the device of Korn and
+Graubard (1998) for shares in clustered surveys.
+"""
 
 import math
 from numbers import Real
@@ -49,7 +54,10 @@ def bayes_error_interval(
 
 
 def wilson_interval(share: float, n: float, quantile: float) -> tuple[float, float]:
-    """Wilson's score interval for a share seen in ``n`` independent trials."""
+    """Wilson's (1927) score interval for a share seen in ``n`` independent trials.
+
+    Its ends are the two p that solve ``(share - p)**2 = quantile**2 p (1 - p) / n``.
+    """
     pull = quantile**2 / n
     centre = (share + pull / 2) / (1 + pull)
     radius = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
@@ -94,8 +102,9 @@ def _baseline_interval(
 ) -> tuple[float, float]:
     baseline, spread = variance.estimate.baseline_error, variance.of_baseline()
     n = baseline * (1 - baseline) / spread if spread > 1e-20 else math.inf
-    # The class that looks largest may just be the luckiest of several. And the high end
-    # can also fail through the rate, so the baseline gets a tenth of the allowance.
+    # The class that looks largest may just be the luckiest of several, which Bonferroni
+    # allows for. And the high end can also fail through the rate, so the baseline gets
+    # a tenth of the allowance.
     n_classes = len(variance.estimate.class_prior)
     stricter = 1 - (1 - confidence_level) / (10 * n_classes)
     return (

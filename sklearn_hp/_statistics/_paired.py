@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .._typing import FloatArray, IntArray
 from ._counts import count_cross_edges
-from ._graph import FloatArray, IntArray, LabelledGraph
-from ._ties import unordered_pairs
+from ._graph import LabelledGraph, unordered_pairs
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,15 +9,15 @@ from typing import TypeAlias
 
 import numpy as np
 
+from .._typing import FloatArray, IntArray
 from ._counts import count_cross_edges, vertex_weights
 from ._graph import (
-    FloatArray,
-    IntArray,
+    AveragedGraph,
     LabelledGraph,
+    average_over_ties,
     in_order_of_appearance,
     is_constant_within,
 )
-from ._ties import AveragedGraph, average_over_ties
 
 # The labels that are held at a time, over all labellings of a batch.
 _BATCH = 2**18

@@ -1,21 +1,31 @@
 """The sampling variance of the rate of cross edges, from the one graph.
 
 The model is that units, which are rows or groups, are drawn independently. Two edges
-then depend on each other mainly when they share a unit. With ``u_e`` the cross value of
-edge e less the mean, and ``s_i`` the sum of ``u_e`` at unit i, the variance of the
-count is estimated by ``sum(s_i ** 2) - sum(u_e ** 2)``: every product of two edges that
-meet, counted once. The bootstrap is of no use here, since a resampled row is joined to
-its own copy.
+then depend on each other mainly when they share a unit. Let ``u_e`` be the cross value
+of edge e minus the mean, and ``s_i`` the sum of ``u_e`` at unit i. The variance of the
+count is the sum of ``E[u_e u_f]`` over all pairs of edges that meet. In ``sum(s_i**2)``
+each such product occurs once, except that an edge meets itself at both ends, so the
+estimate is ``sum(s_i**2) - sum(u_e**2)``. This is the dyadic-robust variance of
+Fafchamps and Gubert (2007) and of Aronow, Samii and Assenova (2015).
+
+The bootstrap is of no use here, since a resampled row is joined to its own copy. The
+terms for identical rows and for the divergence are approximations of our own, whose
+coverage ``benchmarks/calibration.py`` measures.
 """
 
 from functools import cached_property
 
 import numpy as np
 
+from .._typing import FloatArray, IntArray
 from ._bounds import pair_variance
 from ._counts import count_cross_edges, vertex_weights
-from ._graph import FloatArray, IntArray, LabelledGraph, is_constant_within
-from ._ties import average_over_ties, unordered_pairs
+from ._graph import (
+    LabelledGraph,
+    average_over_ties,
+    is_constant_within,
+    unordered_pairs,
+)
 
 # A set of identical rows needs more than this many to say anything about its average.
 _SMALL_SET = 4
@@ -36,12 +46,17 @@ class SamplingVariance:
 
     @property
     def n_units(self) -> float:
-        """The number of independent units, discounted for uneven weights."""
+        """The number of independent units: Kish's effective size, 1 / sum(w**2)."""
         return 1 / _sum_of_squares(self._units, self._weights)
 
     @property
     def n_independent_edges(self) -> float:
-        """The number of disjoint edges that would notice a stray unit as well."""
+        """The number of disjoint edges that would notice a stray unit as well.
+
+        A unit of degree d that strays, with a small chance q, turns d of the E edges,
+        so the rate has the mean ``2 q`` and the variance ``q sum(d**2) / E**2``. The
+        mean of n disjoint edges has the variance ``2 q / n``; equate the two.
+        """
         squared_degrees = _sum_of_squares(self._units, self._averaged.degrees)
         return 2 * len(self._graph.edges) ** 2 / squared_degrees
 
@@ -50,7 +65,11 @@ class SamplingVariance:
         """The graph's variance under random labels, scaled down to the rate seen.
 
         The estimate can fall far below this by luck: with few rows, or when no hub
-        happens to be of a rare class.
+        happens to be of a rare class. With class shares c, Hoeffding's decomposition
+        splits an edge's agreement into ``c[a] - sum(c**2)`` for each end's class a, and
+        a rest of variance `pair_variance`. The first parts add up by degree, of which
+        only the surplus over the mean counts once the class counts are given. The rests
+        are uncorrelated between pairs.
         """
         graph, averaged = self._graph, self._averaged
         carriers = graph.rows
@@ -73,6 +92,8 @@ class SamplingVariance:
         """The variance of ``rate - (1 - divergence) * chance``, at a fixed divergence.
 
         The divergence is a ratio, whose denominator moves with the class counts too.
+        By the delta method, a row of class a and weight w moves ``1 - sum(c**2)`` by
+        ``-2 w (c[a] - sum(c**2))``, which is added to its effect on the rate.
         """
         if self._graph.balanced:
             return self.of_rate()
@@ -89,7 +110,7 @@ class SamplingVariance:
         return max(variance + by_place / (overrating - 1), self.floor)
 
     def of_baseline(self) -> float:
-        """The variance of the share of rows outside the largest class."""
+        """The cluster-robust variance of the share outside the largest class."""
         is_error = self._graph.labels != self.estimate.class_prior.argmax()
         effects = self._weights * (is_error - self.estimate.baseline_error)
         return _sum_of_squares(self._units, effects)

@@ -1,6 +1,6 @@
 """The graphs that the estimators can count on, and the contract for adding one."""
 
-from .._graphs._points import Points
+from .._graphs import Points
 from ._base import GraphBackend
 from ._builtin import FRBackend, KNNBackend, OWMBackend
 

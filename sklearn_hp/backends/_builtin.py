@@ -2,16 +2,14 @@
 
 from numbers import Integral
 
-from sklearn.base import clone
-
-from .._graphs._exact import (
+from .._graphs import (
+    Points,
     minimum_matchings,
     minimum_spanning_trees,
     nearest_neighbor_edges,
+    networkx_matchings,
 )
-from .._graphs._points import Points
-from .._graphs._reference import networkx_matchings
-from .._statistics import IntArray
+from .._typing import IntArray
 from ._base import GraphBackend
 
 
@@ -112,26 +110,6 @@ class KNNBackend(GraphBackend):
         """Return the edges from each row to its nearest neighbours."""
         n_neighbors = _check_count("n_neighbors", self.n_neighbors)
         return nearest_neighbor_edges(points, n_neighbors)
-
-
-BY_NAME: dict[str, type[GraphBackend]] = {
-    "owm": OWMBackend,
-    "fr": FRBackend,
-    "knn": KNNBackend,
-}
-
-
-def resolve_backend(backend: object) -> GraphBackend:
-    """A new backend from a name or from an instance, which is left untouched."""
-    if isinstance(backend, GraphBackend):
-        copy: GraphBackend = clone(backend)
-        return copy
-    if isinstance(backend, str) and backend in BY_NAME:
-        return BY_NAME[backend]()
-    raise ValueError(
-        "backend must be 'owm', 'fr', 'knn' or an instance of a subclass of "
-        f"sklearn_hp.backends.GraphBackend; got {backend!r}."
-    )
 
 
 def _check_count(name: str, value: object) -> int:

@@ -114,7 +114,7 @@ def test_page_that_has_no_folder_is_refused_before_the_work(run, tmp_path):
 def test_stopped_run_leaves_one_line_and_no_page(
     run, path, tmp_path, monkeypatch, failure, status, message
 ):
-    def fail(*arguments):
+    def fail(*arguments, **options):
         raise failure
 
     monkeypatch.setattr(_assess, "analyse", fail)

@@ -7,7 +7,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.metrics import pairwise_distances
 
 from sklearn_hp import BayesErrorBound
-from sklearn_hp._estimators import _measure
+from sklearn_hp._measure import _measurement
 
 X = np.random.default_rng(0).normal(size=(12, 3))
 Y = np.arange(12) % 2
@@ -147,7 +147,7 @@ def test_too_many_rows_are_refused_before_they_are_read():
 
 
 def test_too_large_a_graph_points_to_blocks(monkeypatch):
-    monkeypatch.setattr(_measure, "MAX_GRAPH_ROWS", 10)
+    monkeypatch.setattr(_measurement, "MAX_GRAPH_ROWS", 10)
     with pytest.raises(ValueError, match=r"at most 10 rows; got 12\. Set max_samples"):
         BayesErrorBound().fit(X, Y)
     assert len(BayesErrorBound(max_samples=10).fit(X, Y).edges_) == 6

@@ -7,8 +7,8 @@ from sklearn.model_selection import GroupKFold, KFold, ShuffleSplit, StratifiedK
 from sklearn.neighbors import KNeighborsClassifier
 
 from sklearn_hp import BayesErrorBoundCV
-from sklearn_hp._estimators._folds import arrange, make_folds
-from sklearn_hp._estimators._sample import check_sample
+from sklearn_hp._measure import make_folds
+from sklearn_hp._measure._sample import check_sample
 from sklearn_hp.exceptions import MissingClassWarning
 
 NEAREST = KNeighborsClassifier(1)
@@ -27,13 +27,12 @@ def separable(counts):
 
 def test_folds_are_a_stratified_partition():
     X, y = separable([101, 48, 13])
-    sample = check_sample(X, y)
-    arrangement = arrange(sample, seed=0)
-    folds = make_folds(5, sample, arrangement, balanced=False)
+    order = np.random.default_rng(0).permutation(len(y))
+    folds = make_folds(5, check_sample(X, y), order)
     assert sorted(np.concatenate([fold.test for fold in folds])) == list(range(162))
     for fold in folds:
         assert sorted([*fold.train, *fold.test]) == list(range(162))
-        counts = np.bincount(y[arrangement.order.rows[fold.test]])
+        counts = np.bincount(y[fold.test])
         assert np.abs(counts - np.bincount(y) / 5).max() < 2
 
 
@@ -100,8 +99,12 @@ def test_balanced_needs_two_rows_of_every_class_in_every_fold(smallest):
         (30, None, "at least 60 rows"),
         (5, np.arange(40) % 6, "at least 10 groups"),
         (ShuffleSplit(random_state=0), None, "exactly once"),
-        ([(np.arange(20), np.arange(20)), (np.arange(20, 40),) * 2], None, "others"),
-        (StratifiedKFold(), np.arange(40) % 13, "splits a group"),
+        (
+            [(np.arange(20), np.arange(20)), (np.arange(20, 40),) * 2],
+            None,
+            "both sides",
+        ),
+        (StratifiedKFold(), np.arange(40) % 13, "group on both sides"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:The groups parameter is ignored")

@@ -3,14 +3,14 @@ import pytest
 from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
 
-from sklearn_hp._estimators._learners._blend import blend_weights
-from sklearn_hp._estimators._learners._kernel_metrics import (
+from sklearn_hp._crossfit._blend import blend_weights
+from sklearn_hp._crossfit._kernel_metrics import (
     GradientProjection,
     RelevanceScaler,
     likelihood_gradient,
     log_likelihood,
 )
-from sklearn_hp._estimators._learners._screen import FeatureScreen
+from sklearn_hp._crossfit._screen import FeatureScreen
 
 
 def checkerboard(X):

@@ -6,7 +6,7 @@ import numpy as np
 import rustworkx as rx
 from scipy.spatial.distance import cdist
 
-from sklearn_hp._graphs import _exact, _problem
+from sklearn_hp._graphs import _exact, _solver
 
 
 def gaussian(rng, n, d):
@@ -70,14 +70,16 @@ FAMILIES = [
 
 def force(monkeypatch, method, instructions=None):
     """Send dense rows down one path of the solver, whatever their shape."""
-    monkeypatch.setattr(_problem, "prefers_kd_tree", lambda *_: method == "kd_tree")
+    monkeypatch.setattr(_solver, "prefers_kd_tree", lambda *_: method == "kd_tree")
     if method == "host_tiles":
-        monkeypatch.setattr(_problem, "_native_problem", lambda *_: None)
+        monkeypatch.setattr(_solver, "_compiled_input", lambda *_: None)
     if instructions is not None:
         monkeypatch.setattr(
             _exact,
-            "describe",
-            lambda *args: replace(_problem.describe(*args), instructions=instructions),
+            "solver_input",
+            lambda *args: replace(
+                _solver.solver_input(*args), instructions=instructions
+            ),
         )
 
 

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from sklearn_hp._graphs._core import core
-from sklearn_hp._graphs._exact import _keys
-from sklearn_hp._graphs._problem import describe
+from sklearn_hp._graphs._exact import _tie_sets
+from sklearn_hp._graphs._solver import core, solver_input
 from sklearn_hp.backends import Points
 from tests.graphs.families import FAMILIES, distance_matrix, force
 
@@ -27,7 +26,7 @@ class Proof:
 def solve(X, groups=None, container=np.asarray):
     n = len(X)
     points = Points(container(X), groups=groups)
-    problem = describe(points, _keys(points), np.empty((0, 2), int))
+    problem = solver_input(points, _tie_sets(points), np.empty((0, 2), int))
     mate, _, unit, *duals = core.Solver(problem).matching(False)
     weights = np.minimum(distance_matrix(X, groups=groups), 2**61 * unit) / unit
     if n % 2:

@@ -3,8 +3,8 @@ import pytest
 from scipy import sparse
 from sklearn.metrics.pairwise import cosine_distances
 
-from sklearn_hp._graphs._core import core
 from sklearn_hp._graphs._exact import minimum_matchings
+from sklearn_hp._graphs._solver import core
 from sklearn_hp.backends import Points
 from tests.graphs.families import (
     FAMILIES,

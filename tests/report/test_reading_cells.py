@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sklearn_hp._report._options import TableOptions
-from sklearn_hp._report._tables._features import read_features
-from sklearn_hp._report._tables._table import as_table
+from sklearn_hp._tables._features import read_features
+from sklearn_hp._tables._options import TableOptions
+from sklearn_hp._tables._table import as_table
 
 nan = np.nan
 

@@ -12,7 +12,7 @@ from sklearn_hp._statistics import (
     pool_graphs,
     sample_difficulty,
 )
-from sklearn_hp._statistics._normal import null_moments
+from sklearn_hp._statistics._pvalue import null_moments
 
 SETS = np.array([0, 0, 0, 1, 1, 2, 3])
 

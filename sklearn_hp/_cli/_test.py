@@ -1,0 +1,40 @@
+"""The ``test`` subcommand."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+from .._report import (
+    GRAPH_STEP,
+    report_on_two_tables,
+)
+from .._tables import (
+    pool,
+    read_table,
+    renamed_like,
+    title_of,
+)
+from ._arguments import graph_options, read_options, table_options
+from ._progress import progress
+
+
+def run_test(args: Namespace) -> None:
+    """Test whether the rows of two files come from one distribution."""
+    if args.first == args.second == "-":
+        raise ValueError("Only one of the two tables can come from standard input.")
+    titles = title_of(args.first), title_of(args.second)
+    with progress(3) as begin:
+        begin("reading the files")
+        first = read_table(args.first, read_options(args))
+        second = read_table(args.second, read_options(args))
+        second = replace(second, table=renamed_like(second.table, first.table))
+        begin("encoding the columns")
+        names = list(dict.fromkeys(first.table.names + second.table.names))
+        dataset = pool(first.table, second.table, titles, table_options(args, names))
+        begin(GRAPH_STEP)
+        notes = tuple(
+            f"{title}: {note}"
+            for title, read in zip(titles, (first, second), strict=True)
+            for note in read.notes
+        )
+        report = report_on_two_tables(dataset, graph_options(args), notes, args.json)
+    print(report)

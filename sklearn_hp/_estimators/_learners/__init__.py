@@ -1,1 +1,0 @@
-"""The candidate learners of ``BayesErrorBoundCV`` and the steps they are made of."""

@@ -1,0 +1,202 @@
+"""Loads the compiled solver, and puts a point set in the form that it reads.
+
+The binary is a top-level module. Inside the package, it would be hidden by the source
+folder whenever Python is started in a checkout.
+"""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .._typing import FloatArray, IntArray
+from ._points import Points
+
+_INTERFACE = 1
+_REMEDY = "Reinstall sklearn-hp; in a checkout, run `pip install .`"
+
+try:
+    import _sklearn_hp_core as core
+except ImportError as error:
+    raise ImportError(
+        f"The compiled part of sklearn_hp could not be loaded ({error}). {_REMEDY}"
+    ) from error
+
+if core.INTERFACE != _INTERFACE:
+    raise ImportError(
+        f"The compiled part of sklearn_hp, {core.__file__}, was built from another "
+        f"version of the source. {_REMEDY}"
+    )
+
+# The error margin of the float32 product is proven up to this many features.
+_MAX_DENSE_FEATURES = 2**21
+
+
+@dataclass(frozen=True)
+class SolverInput:
+    """The input of one graph; ``_native/problem.hpp`` explains the fields."""
+
+    method: str
+    keys: IntArray
+    metric: str = "euclidean"
+    n_features: int = 0
+    values: FloatArray | None = None
+    features: NDArray[np.int32] | None = None
+    first: NDArray[np.int64] | None = None
+    distances: Callable[[IntArray, IntArray], FloatArray] | None = None
+    groups: NDArray[np.int64] | None = None
+    used: NDArray[np.int32] = field(default_factory=lambda: np.empty((0, 2), np.int32))
+    instructions: str = core.INSTRUCTIONS[-1]
+    n_threads: int = 1
+    report: Callable[[str], None] | None = None
+
+
+def solver_input(
+    points: Points, tie_sets: IntArray, used: IntArray, rows: IntArray | None = None
+) -> SolverInput:
+    """The problem on `rows` of the points, or on all, with the `used` edges forbidden.
+
+    `tie_sets` and `used` are given for all the points, and are cut down to the rows.
+    """
+    groups = points.groups
+    if rows is not None:
+        tie_sets = tie_sets[rows]
+        groups = None if groups is None else groups[rows]
+        used = _edges_among(used, rows, len(points))
+    problem = _compiled_input(points, tie_sets, rows) or _host_input(
+        points, tie_sets, rows
+    )
+    return replace(
+        problem,
+        keys=np.ascontiguousarray(tie_sets, np.int64),
+        groups=None if groups is None else np.ascontiguousarray(groups, np.int64),
+        used=np.ascontiguousarray(used, np.int32),
+        n_threads=points._n_threads,
+        report=_report if points._verbose else None,
+    )
+
+
+def prefers_kd_tree(n_rows: int, n_features: int, metric: str) -> bool:
+    """Whether a kd-tree should beat a pass over all pairs, by Gaussian timings."""
+    if metric == "manhattan":
+        return n_features <= 6 or n_rows >= 2 ** (n_features + 2)
+    return n_features <= 3 or n_rows >= 2 ** (n_features + 8)
+
+
+def _compiled_input(
+    points: Points, tie_sets: IntArray, rows: IntArray | None
+) -> SolverInput | None:
+    """None if no compiled kernel computes this metric on this kind of matrix."""
+    metric = points.metric
+    if metric not in (*core.METRICS, "cosine") or points.metric_params:
+        return None
+    X = points.X if rows is None else points.X[rows]
+    if metric == "cosine":
+        # Between unit vectors, the squared distance is twice the cosine distance.
+        X = _sparse_unit_rows(X) if sparse.issparse(X) else _dense_unit_rows(X)
+        if X is None:
+            return None
+        metric = "sqeuclidean"
+    assert isinstance(metric, str)
+
+    if sparse.issparse(X):
+        return None if metric == "manhattan" else _sparse_input(X, tie_sets, metric)
+    if prefers_kd_tree(len(X), min(X.shape[1], 64), metric):
+        method = "kd_tree"
+    elif metric != "manhattan" and X.shape[1] <= _MAX_DENSE_FEATURES:
+        method = "dense_tiles"
+    else:
+        return None
+    return SolverInput(method, tie_sets, metric, X.shape[1], _in_safe_range(X))
+
+
+def _sparse_input(X: Any, tie_sets: IntArray, metric: str) -> SolverInput:
+    features, n_features = X.indices, X.shape[1]
+    if n_features > X.nnz:
+        # The solver keeps an integer per feature, so leave out the unused ones.
+        present, features = np.unique(features, return_inverse=True)
+        n_features = len(present)
+    return SolverInput(
+        "sparse_tiles",
+        tie_sets,
+        metric,
+        n_features,
+        _in_safe_range(X.data),
+        np.ascontiguousarray(features, np.int32),
+        np.ascontiguousarray(X.indptr, np.int64),
+    )
+
+
+def _host_input(
+    points: Points, tie_sets: IntArray, rows: IntArray | None
+) -> SolverInput:
+    def distances(i: IntArray, j: IntArray) -> FloatArray:
+        if rows is None:
+            return points.distances(i, j)
+        return points.distances(rows[i], rows[j])
+
+    return SolverInput("host_tiles", tie_sets, distances=distances)
+
+
+def _in_safe_range(values: FloatArray) -> FloatArray:
+    """Scale by a power of two, which is exact, if squares might not fit in float32."""
+    largest = max(values.max(initial=0), -values.min(initial=0))
+    if largest == 0 or 2.0**-10 <= largest <= 2.0**40:
+        return np.require(values, np.float64, ["C", "A"])
+    typical = np.median(np.abs(values[values != 0]))
+    if typical < 2.0**-450 * largest:
+        raise ValueError(
+            f"X holds a value of size {largest:.3g} among values near {typical:.3g}, "
+            "and squared distances cannot span that range. If it stands for infinity "
+            "or a missing value, replace it."
+        )
+    return np.ascontiguousarray(np.ldexp(values, 39 - np.frexp(largest)[1]))
+
+
+def _dense_unit_rows(X: FloatArray) -> FloatArray | None:
+    """Rows of length 1, or None if a row is zero and so has no direction."""
+    largest = np.maximum(X.max(axis=1), -X.min(axis=1))
+    if not largest.all():
+        return None
+    unit: FloatArray = X / largest[:, None]
+    unit /= np.sqrt(np.einsum("ij,ij->i", unit, unit))[:, None]
+    return unit
+
+
+def _sparse_unit_rows(X: Any) -> Any:
+    """Rows of length 1.
+
+    As in scikit-learn, a zero row is at cosine distance 1 from every other row, so
+    each gets a feature of its own.
+    """
+    X = sparse.csr_array(X, copy=True)
+    X.eliminate_zeros()
+    zero_rows = np.flatnonzero(np.diff(X.indptr) == 0)
+    if len(zero_rows):
+        entries = np.ones(len(zero_rows)), (zero_rows, np.arange(len(zero_rows)))
+        own = sparse.csr_array(entries, shape=(X.shape[0], len(zero_rows)))
+        X = sparse.hstack([X, own], format="csr")
+    starts, lengths = X.indptr[:-1], np.diff(X.indptr)
+    X.data /= np.repeat(np.maximum.reduceat(np.abs(X.data), starts), lengths)
+    X.data /= np.repeat(np.sqrt(np.add.reduceat(X.data**2, starts)), lengths)
+    return X
+
+
+def _edges_among(edges: IntArray, rows: IntArray, n_rows: int) -> IntArray:
+    if len(edges) == 0:
+        return edges
+    position = np.full(n_rows, -1)
+    position[rows] = np.arange(len(rows))
+    renumbered: IntArray = position[edges]
+    return renumbered[(renumbered >= 0).all(axis=1)]
+
+
+def _report(message: str) -> None:
+    print(f"[sklearn_hp] {message}", file=sys.stdout, flush=True)
+
+
+__all__ = ["SolverInput", "core", "solver_input"]

@@ -1,0 +1,28 @@
+"""The engine: check a sample, order, draw, fold, build graphs, rejoin the labels."""
+
+from ._copies import count_copies as count_copies
+from ._copies import group_copies as group_copies
+from ._copies import warn_of_copies as warn_of_copies
+from ._draws import block_limit as block_limit
+from ._draws import plan_draws as plan_draws
+from ._folds import Fold as Fold
+from ._folds import check_each_fold_scores as check_each_fold_scores
+from ._folds import count_held_out as count_held_out
+from ._folds import make_folds as make_folds
+from ._measurement import Measurement as Measurement
+from ._measurement import measure as measure
+from ._options import BACKENDS as BACKENDS
+from ._options import GraphOptions as GraphOptions
+from ._options import check_options as check_options
+from ._options import options_of as options_of
+from ._options import resolve_backend as resolve_backend
+from ._ordering import RowOrder as RowOrder
+from ._ordering import order_raw_rows as order_raw_rows
+from ._ordering import order_rows as order_rows
+from ._sample import Sample as Sample
+from ._sample import as_numbers as as_numbers
+from ._sample import check_raw_sample as check_raw_sample
+from ._sample import check_sample as check_sample
+from ._sample import encode_column as encode_column
+from ._sample import learner_targets as learner_targets
+from ._seeding import seeded as seeded

@@ -1,0 +1,63 @@
+"""A seeded order of the rows that does not depend on the order they came in.
+
+Backends break ties by position, and draws take rows by position. Both are therefore
+random, blind to how the data was sorted, and the same for the same set of rows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._graphs import lexicographic_order
+from .._legacy import RenamedAttributes
+from .._typing import IntArray
+from ._sample import Sample, as_numbers
+
+
+@dataclass(frozen=True, eq=False)
+class RowOrder(RenamedAttributes):
+    """The rows of a sample by position."""
+
+    #: Per position, the row of X.
+    rows: IntArray
+    #: Per position, its set of identical rows, numbered in lexicographic order. None
+    #: if no two rows are identical.
+    tie_sets: IntArray | None
+    #: The number of rows less the number of distinct rows.
+    n_duplicates: int
+
+
+def order_rows(sample: Sample, seed: int, *, by_label: bool = False) -> RowOrder:
+    """Sort the rows by value, then shuffle them.
+
+    Identical rows are sorted by group. Whatever picks rows by their labels also needs
+    ``by_label``, or else the order of the input would decide which row stands where.
+    """
+    rng = np.random.default_rng(seed)
+    n_rows = len(sample.labels)
+    if sample.is_pairwise:
+        return RowOrder(rng.permutation(n_rows), None, 0)
+
+    rows, is_new = lexicographic_order(sample.X)
+    n_duplicates = n_rows - int(np.count_nonzero(is_new))
+    if n_duplicates == 0:
+        rng.shuffle(rows)
+        return RowOrder(rows, None, 0)
+
+    tie_sets = np.cumsum(is_new, dtype=np.int32) - 1
+    keys = [sample.labels[rows]] if by_label else []
+    if sample.groups is not None:
+        keys.append(sample.groups[rows])
+    if keys:
+        rows = rows[np.lexsort([*keys, tie_sets])]
+    shuffle = rng.permutation(n_rows)
+    return RowOrder(rows[shuffle], tie_sets[shuffle], n_duplicates)
+
+
+def order_raw_rows(sample: Sample, seed: int) -> RowOrder:
+    """Order rows that may not be numbers. Text and missing values are only shuffled."""
+    numeric = as_numbers(sample)
+    if numeric is None:
+        rows = np.random.default_rng(seed).permutation(len(sample.labels))
+        return RowOrder(rows, None, 0)
+    return order_rows(numeric, seed, by_label=True)

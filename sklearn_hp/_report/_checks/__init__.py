@@ -1,1 +1,0 @@
-"""Checks for what makes a table look easier or harder than it is."""

@@ -1,0 +1,237 @@
+"""A report as HTML: a fragment for a notebook, and a page that stands alone."""
+
+from __future__ import annotations
+
+import base64
+import html
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._extras import require
+from .._phrases import short_names, shortened, visible
+from .._plot import MAX_NAME_LENGTH, ClassOverlapDisplay, GraphDisplay
+from .._tables import Finding
+from . import _wording
+from ._wording import Bar, Section, detail_source
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ._report import DifficultyReport
+
+
+# Every rule is under .sklearn-hp, and takes its text colour from the notebook's theme.
+_STYLE = """
+.sklearn-hp { font: 15px/1.5 system-ui, sans-serif; max-width: 54rem; }
+.sklearn-hp * { box-sizing: border-box; }
+.sklearn-hp :is(h1, p, li, td.text) { overflow-wrap: anywhere; }
+.sklearn-hp h1 { font-size: 1.5em; line-height: 1.25; margin: 0; }
+.sklearn-hp h2 { font-size: 1.1em; margin: 2em 0 .4em; }
+.sklearn-hp p { margin: .4em 0; }
+.sklearn-hp .aside { opacity: .75; }
+.sklearn-hp .answer { font-size: 1.25em; font-weight: 600; margin: 1em 0; }
+.sklearn-hp .bar { display: flex; flex-wrap: wrap; column-gap: .6em; margin-top: .6em; }
+.sklearn-hp .track { height: .7em; background: #8882; margin-bottom: .9em; }
+.sklearn-hp .fill { height: 100%; min-width: 3px; background: #8c8c8c; }
+.sklearn-hp .track:last-child .fill { background: #0072b2; }
+.sklearn-hp .scroll { overflow-x: auto; }
+.sklearn-hp table { border-collapse: collapse; width: 100%; font-size: inherit; }
+.sklearn-hp :is(th, td) { padding: .3em .7em .3em 0; text-align: left;
+  vertical-align: top; border-bottom: 1px solid #8884; }
+.sklearn-hp .finding { border-left: 4px solid #e69f00; padding-left: .8em;
+  margin: 1em 0; }
+.sklearn-hp figure { margin: 1em 0; }
+.sklearn-hp img { display: block; max-width: 100%; margin: auto; background: #fff; }
+@media (max-width: 30rem) { .sklearn-hp table { font-size: .85em; } }
+"""
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}</title>
+</head>
+<body style="max-width: 54rem; margin: 2rem auto; padding: 0 1rem; color: #1a1a1a">
+<main>
+{body}
+</main>
+</body>
+</html>"""
+# Cells longer than this may break inside a word.
+_LONG_WORD = 14
+_SETTINGS = {
+    # The browser sets the text, in fonts that cover far more scripts than matplotlib's.
+    "svg.fonttype": "none",
+    # With a fixed salt, and no date, one report always gives the same page.
+    "svg.hashsalt": "sklearn-hp",
+}
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+# Inches. Small figures keep their text legible when a phone shrinks them.
+_CHARACTER_WIDTH = 0.075
+_CLASSES_IN_LEGEND_COLUMN = 19
+
+
+def page(report: DifficultyReport, *, plots: bool) -> str:
+    """Lay out a complete document."""
+    graph = overlap = ""
+    if plots:
+        graph = _figure(_graph_drawing(report))
+        overlap = _figure(_overlap_drawing(report))
+    body = fragment(report, graph_figure=graph, overlap_figure=overlap)
+    return _PAGE.format(title=_escape(_wording.title(report)), body=body)
+
+
+def fragment(
+    report: DifficultyReport, *, graph_figure: str = "", overlap_figure: str = ""
+) -> str:
+    """Lay out the report as one element."""
+    parts = [
+        f"<style>{_STYLE}</style>",
+        # The two other classes keep notebooks from typesetting text between $ signs.
+        '<div class="sklearn-hp tex2jax_ignore mathjax_ignore">',
+        _tag("h1", _wording.title(report)),
+        _tag("p", _wording.subtitle(report), "aside"),
+        _tag("p", _wording.answer(report), "answer"),
+        _bars(_wording.bars(report)),
+        _tag("p", " ".join(_wording.cautions(report))),
+        _section(_wording.graph_section(report)),
+        graph_figure,
+        _section(_wording.classes_section(report)),
+        overlap_figure,
+        _section(_wording.rows_section(report)),
+        _findings(report.findings),
+        _section(_wording.columns_section(report.columns)),
+        _tag("h2", "Reading") if report.notes else "",
+        *(_tag("p", note) for note in report.notes),
+        "</div>",
+    ]
+    return "\n".join(part for part in parts if part)
+
+
+def _escape(text: str) -> str:
+    return html.escape(visible(text))
+
+
+def _tag(name: str, text: str, style: str = "") -> str:
+    """Make an element of text. All of the user's text reaches the page through here."""
+    opening = f'{name} class="{style}"' if style else name
+    return f"<{opening}>{_escape(text)}</{name}>"
+
+
+def _bars(bars: Sequence[Bar]) -> str:
+    full = max(bar.high for bar in bars) or 1
+    rows = [
+        f'<div class="bar">{_tag("span", bar.name)}{_tag("strong", bar.value)}'
+        f"{_tag('span', bar.remark, 'aside')}</div>"
+        f'<div class="track"><div class="fill" style="margin-left: '
+        f"{min(bar.low / full, 0.99):.1%}; "
+        f'width: {(bar.high - bar.low) / full:.1%}"></div></div>'
+        for bar in bars
+    ]
+    return f"<div>{''.join(rows)}</div>"
+
+
+def _section(section: Section) -> str:
+    parts = [_tag("h2", section.title)]
+    parts += [_tag("p", section.lead, "aside")] if section.lead else []
+    rows = [[_tag("th", name) for name in section.header]] if section.header else []
+    for first, *rest in section.rows:
+        heading = _cell(first) if section.header else _tag("th", first)
+        rows.append([heading, *map(_cell, rest)])
+    if rows:
+        body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in rows)
+        parts.append(f'<div class="scroll"><table>\n{body}\n</table></div>')
+    return "\n".join(parts)
+
+
+def _cell(text: str) -> str:
+    is_long = any(len(word) > _LONG_WORD for word in text.split())
+    return _tag("td", shortened(text, 2000), "text" if is_long else "")
+
+
+def _findings(findings: Sequence[Finding]) -> str:
+    items = [
+        f'<div class="finding">{_tag("code", finding.code)}{_tag("p", finding.message)}'
+        f"{_tag('p', finding.advice, 'aside')}</div>"
+        for finding in findings
+    ]
+    return "\n".join([_tag("h2", "Findings"), *(items or [_tag("p", "None.")])])
+
+
+def _figure(figure: Drawing) -> str:
+    # As an image, the SVG can neither run anything nor clash with the page's styles.
+    data = base64.b64encode(figure.svg).decode()
+    return (
+        f'<figure><img alt="{_escape(figure.caption)}" '
+        f'src="data:image/svg+xml;base64,{data}">'
+        f"{_tag('figcaption', figure.caption, 'aside')}</figure>"
+    )
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """An SVG image and what it shows."""
+
+    svg: bytes
+    caption: str
+
+
+def _graph_drawing(report: DifficultyReport) -> Drawing:
+    """Draw the report's sample of the graph."""
+    sketch, names = report.sketch, short_names(report.classes, MAX_NAME_LENGTH)
+    display = GraphDisplay(
+        sketch.points,
+        np.array(names, dtype=object)[list(sketch.labels)],
+        sketch.edges,
+        axis_labels=("First principal component", "Second principal component"),
+    )
+
+    def draw(ax: Axes) -> None:
+        display.plot(ax)
+        # The display counts the edges of the sample, and the table above counts all.
+        ax.set_title("")
+
+    n_columns = min(-(-len(names) // _CLASSES_IN_LEGEND_COLUMN), 2)
+    legend_width = n_columns * _CHARACTER_WIDTH * max(16, *map(len, names))
+    shown = "The graph"
+    if len(sketch.edges) < report.graph.n_edges:
+        shown = f"A sample of {len(sketch.edges):,} of the graph's edges"
+    return Drawing(
+        _as_svg(draw, (4.4 + legend_width, 4.0)),
+        f"{shown}, flattened to two dimensions. Edges were chosen using all the "
+        "features, so some look long here.",
+    )
+
+
+def _overlap_drawing(report: DifficultyReport) -> Drawing:
+    """Draw where the edges of each class end."""
+    names = short_names(report.classes, MAX_NAME_LENGTH)
+    display = ClassOverlapDisplay(report.class_overlap, display_labels=names)
+    side = float(np.clip(2.2 + 0.2 * len(names), 3, 7))
+    margin = _CHARACTER_WIDTH * max(map(len, names))
+    return Drawing(
+        _as_svg(display.plot, (side + margin + 0.8, side + 0.7 * margin)),
+        f"Where the edges of each class end in {detail_source(report)}, in per cent.",
+    )
+
+
+def _as_svg(draw: Callable[[Axes], object], size: tuple[float, float]) -> bytes:
+    """Draw without pyplot, so that no window opens and a notebook shows nothing."""
+    require("matplotlib")
+    from matplotlib import style
+    from matplotlib.figure import Figure
+
+    svg = io.BytesIO()
+    with style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does")
+        figure = Figure(figsize=size, layout="constrained")
+        draw(figure.add_subplot())
+        figure.savefig(svg, format="svg", metadata=_NO_METADATA, bbox_inches="tight")
+    return svg.getvalue()

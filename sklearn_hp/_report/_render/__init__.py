@@ -1,1 +1,0 @@
-"""A report as text, as HTML and as JSON."""

@@ -1,0 +1,112 @@
+"""A report as plain text."""
+
+from __future__ import annotations
+
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from .._phrases import shortened, visible
+from .._tables import Finding
+from . import _wording
+from ._wording import Section
+
+if TYPE_CHECKING:
+    from ._report import DifficultyReport
+
+
+_WIDTH = 79
+_INDENT = "  "
+_MAX_CELL = 24
+
+
+def report_text(report: DifficultyReport) -> str:
+    """Lay out the whole report."""
+    bars = [(bar.name, bar.value, bar.remark) for bar in _wording.bars(report)]
+    return join_blocks(
+        paragraph(_wording.title(report)) + paragraph(_wording.subtitle(report)),
+        paragraph(_wording.answer(report)),
+        _table(bars),
+        paragraph(" ".join(_wording.cautions(report))),
+        section_lines(_wording.graph_section(report)),
+        section_lines(_wording.classes_section(report)),
+        section_lines(_wording.rows_section(report)),
+        findings_lines(report.findings),
+        columns_lines(_wording.columns_section(report.columns)),
+        notes_lines(report.notes),
+    )
+
+
+def join_blocks(*blocks: list[str]) -> str:
+    """Set the blocks that have lines apart by empty lines."""
+    return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def paragraph(text: str, first: str = "", rest: str | None = None) -> list[str]:
+    """Wrap text, with an indent for its first line and one for the rest."""
+    return textwrap.wrap(
+        visible(text),
+        _WIDTH,
+        initial_indent=first,
+        subsequent_indent=first if rest is None else rest,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def section_lines(section: Section) -> list[str]:
+    """Lay out a heading, its paragraph and its table."""
+    rows = [section.header, *section.rows] if section.header else section.rows
+    lead = paragraph(section.lead, _INDENT)
+    gap = [""] if lead and rows else []
+    return [visible(section.title), *lead, *gap, *_table(rows)]
+
+
+def findings_lines(findings: Sequence[Finding]) -> list[str]:
+    """Lay out each finding with its advice."""
+    lines = ["Findings"] if findings else ["Findings", f"{_INDENT}None."]
+    for finding in findings:
+        lines += paragraph(f"[{finding.code}] {finding.message}", _INDENT, _INDENT * 2)
+        lines += paragraph(f"-> {finding.advice}", _INDENT * 2, _INDENT * 2 + "   ")
+    return lines
+
+
+def columns_lines(section: Section) -> list[str]:
+    """Lay out the columns as a list, since their names can be long."""
+    lines = [section.title]
+    for names, kind, action in section.rows:
+        lines += paragraph(f"{names} ({kind}): {action}", _INDENT, _INDENT * 2)
+    return lines
+
+
+def notes_lines(notes: Sequence[str]) -> list[str]:
+    """Lay out the decisions made in reading a file."""
+    lines = [line for note in notes for line in paragraph(note, _INDENT, _INDENT * 2)]
+    return ["Reading", *lines] if lines else []
+
+
+def _table(rows: Sequence[Sequence[str]]) -> list[str]:
+    cells = [
+        [shortened(visible(cell), _MAX_CELL) for cell in row[:-1]] + [visible(row[-1])]
+        for row in rows
+    ]
+    widths = [max(map(_display_width, column)) for column in zip(*cells, strict=True)]
+    return [
+        _INDENT
+        + "  ".join(
+            cell + " " * (width - _display_width(cell))
+            for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def _display_width(text: str) -> int:
+    """Count a terminal's columns: East Asian letters take two, and accents none."""
+    return sum(
+        2
+        if unicodedata.east_asian_width(char) in "WF"
+        else not unicodedata.combining(char)
+        for char in text
+    )

@@ -1,0 +1,21 @@
+"""From files to tables, and from a table as it comes to a matrix of numbers."""
+
+from ._cells import spellings_of as spellings_of
+from ._dataset import Dataset as Dataset
+from ._dataset import pool as pool
+from ._dataset import prepare as prepare
+from ._dataset import renamed_like as renamed_like
+from ._features import Feature as Feature
+from ._labels import NotClassesError as NotClassesError
+from ._options import ColumnSummary as ColumnSummary
+from ._options import Finding as Finding
+from ._options import TableOptions as TableOptions
+from ._table import Column as Column
+from ._table import Table as Table
+from ._table import as_column as as_column
+from ._table import as_table as as_table
+from ._table import no_such_column as no_such_column
+from ._table import position_name as position_name
+from .io import ReadOptions as ReadOptions
+from .io import read_table as read_table
+from .io import title_of as title_of

@@ -1,0 +1,209 @@
+"""Read the target into classes, and the groups into numbers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._phrases import counted, listed, quoted, quoted_list
+from ._cells import (
+    MISSING_MARKS,
+    MISSING_WORDS,
+    Spellings,
+    clean,
+    lookalikes,
+    plain_number,
+    raw_spellings_of,
+    spellings_of,
+)
+from ._numbers import is_number, read_numbers
+from ._options import Finding, TableOptions
+from ._table import Column, Table
+
+MAX_CLASSES = 1000
+# More distinct fractions than this are measurements, not the names of classes.
+_MAX_FRACTIONAL_CLASSES = 20
+# "NA" on this share of the rows is more likely a class than a gap.
+_CLASS_SHARE = 0.1
+
+
+class NotClassesError(ValueError):
+    """The target does not divide the rows into classes."""
+
+
+@dataclass(frozen=True)
+class Labels:
+    """Each row's position in `classes`, or -1 where it has no label."""
+
+    classes: tuple[str, ...]
+    codes: NDArray[np.intp]
+    findings: tuple[Finding, ...] = ()
+
+
+def read_labels(target: Column, table: Table, options: TableOptions) -> Labels:
+    """Find the classes of `target`, and point out whatever was in doubt."""
+    raw = raw_spellings_of(target.values)
+    spellings = raw.respelled([clean(text) for text in raw.texts])
+    missing = _missing_spellings(spellings, options)
+    labelled = spellings.respelled(
+        ["" if text in missing else plain_number(text) for text in spellings.texts]
+    )
+    classes = _in_natural_order([text for text in labelled.texts if text])
+    position = {text: code for code, text in enumerate(classes)}
+    codes = np.array([position.get(text, -1) for text in labelled.texts], dtype=np.intp)
+    codes = codes[labelled.codes]
+    _check_classes(target.name, classes, int(np.sum(codes >= 0)))
+    findings = [
+        *_dropped_rows(spellings, missing, table, options),
+        *_doubtful_classes(labelled, options),
+        *_padded_labels(raw),
+        *_similar_classes(labelled),
+    ]
+    return Labels(tuple(classes), codes, tuple(findings))
+
+
+def read_groups(groups: Column, table: Table) -> NDArray[np.intp]:
+    """Give each group a number."""
+    spellings = spellings_of(groups.values)
+    spellings = spellings.respelled([plain_number(text) for text in spellings.texts])
+    gaps = np.array([text.lower() in MISSING_MARKS for text in spellings.texts])
+    if (rows := np.flatnonzero(gaps[spellings.codes])).size:
+        raise ValueError(
+            f"{quoted(groups.name)} gives no group for {counted(len(rows), 'row')}, "
+            f"first in {table.place(rows[0])}. Give a row that stands alone a group "
+            "of its own."
+        )
+    return spellings.codes
+
+
+def _missing_spellings(spellings: Spellings, options: TableOptions) -> set[str]:
+    texts = spellings.texts
+    if options.missing_labels is not None:
+        return {t for t in texts if not t or t in options.missing_labels}
+    marks = {text for text in texts if text.lower() in MISSING_MARKS}
+    words = {text for text in texts if text.lower() in MISSING_WORDS}
+    others = [text for text in texts if text not in marks | words]
+    if len(others) > 1 and all(map(is_number, others)):
+        return marks | words
+    # Among EU and AS, NA is a region however rare it is; among +, - is a sign.
+    if all(len(text) == 2 and text.isupper() for text in others) or "+" in others:
+        words -= {"NA", "-"}
+    counts = dict(zip(texts, spellings.counts, strict=True))
+    rare = _CLASS_SHARE * len(spellings.codes)
+    return marks | {word for word in words if counts[word] < rare}
+
+
+def _in_natural_order(classes: list[str]) -> list[str]:
+    if not all(map(is_number, classes)):
+        return classes
+    order = np.argsort(read_numbers(classes).values("."), kind="stable")
+    return [classes[position] for position in order]
+
+
+def _check_classes(name: str, classes: list[str], n_rows: int) -> None:
+    target = f"The target {quoted(name)}"
+    if not classes:
+        raise NotClassesError(f"{target} has no labels: all of its values are missing.")
+    if len(classes) == 1:
+        raise NotClassesError(
+            f"{target} has one class, {quoted(classes[0])}; at least two are needed."
+        )
+    values = (
+        f"{len(classes):,} different values in {counted(n_rows, 'labelled row')}, such "
+        f"as {quoted_list(classes[:3])}"
+    )
+    if len(classes) > _MAX_FRACTIONAL_CLASSES:
+        numbers = read_numbers(classes).values(".")
+        if (
+            np.isfinite(numbers).mean() > 0.9
+            and (numbers[np.isfinite(numbers)] % 1).any()
+        ):
+            raise NotClassesError(
+                f"{target} is continuous: it has {values}. Bin it into classes, or "
+                "choose another target."
+            )
+    if len(classes) > max(2, n_rows / 2):
+        raise NotClassesError(
+            f"{target} has {values}, so it looks like a continuous measurement or an "
+            "identifier. Choose a target whose classes have several rows each."
+        )
+    if len(classes) > MAX_CLASSES:
+        raise NotClassesError(
+            f"{target} has {values}; the limit is {MAX_CLASSES:,} classes. Merge "
+            "classes, or choose another target."
+        )
+
+
+def _dropped_rows(
+    spellings: Spellings, missing: set[str], table: Table, options: TableOptions
+) -> list[Finding]:
+    if not missing:
+        return []
+    gaps = np.array([text in missing for text in spellings.texts])
+    rows = np.flatnonzero(gaps[spellings.codes])
+    spelled = [
+        f"{quoted(text) if text else 'empty'} in {count:,}"
+        for text, count in zip(spellings.texts, spellings.counts, strict=True)
+        if text in missing
+    ]
+    advice = "Label them, if they differ from the other rows."
+    if any(missing):
+        advice += (
+            " If such a spelling is a class, list the ones that do mean 'no label', "
+            f"or none, in {options.spell('missing_labels')}."
+        )
+    message = (
+        f"Left out {counted(len(rows), 'row')} without a label ({listed(spelled)}), "
+        f"first in {table.place(rows[0])}."
+    )
+    return [Finding("dropped_rows", message, advice)]
+
+
+def _doubtful_classes(labelled: Spellings, options: TableOptions) -> list[Finding]:
+    if options.missing_labels is not None:
+        return []
+    return [
+        Finding(
+            "ambiguous_label",
+            f"The label {quoted(text)}, on {counted(count, 'row')}, is counted as a "
+            "class, though it could mean that the label is missing.",
+            f"If it does, list it in {options.spell('missing_labels')}.",
+        )
+        for text, count in zip(labelled.texts, labelled.counts.tolist(), strict=True)
+        if text.lower() in (MISSING_WORDS | {"none"}) - {"-"}
+    ]
+
+
+def _padded_labels(raw: Spellings) -> list[Finding]:
+    written = set(raw.texts) - {""}
+    padded = sorted(t for t in written if t != t.strip() and t.strip() in written)
+    if not padded:
+        return []
+    return [
+        Finding(
+            "similar_labels",
+            "Labels that differ only in the spaces around them are counted as one "
+            f"class, such as {quoted(padded[0])} and {quoted(padded[0].strip())}.",
+            "If they are different classes, give them different names.",
+        )
+    ]
+
+
+def _similar_classes(labelled: Spellings) -> list[Finding]:
+    counts = dict(zip(labelled.texts, labelled.counts.tolist(), strict=True))
+    sets = [
+        listed([f"{quoted(text)} ({counted(counts[text], 'row')})" for text in texts])
+        for texts in lookalikes(text for text in labelled.texts if text)
+    ]
+    if not sets:
+        return []
+    return [
+        Finding(
+            "similar_labels",
+            "Labels that differ only in case, spacing or a final period are counted "
+            f"as different classes: {'; '.join(sets[:5])}"
+            + (f"; and {len(sets) - 5:,} more sets." if len(sets) > 5 else "."),
+            "If they mean the same, spell them alike: two names for one class make "
+            "the problem look harder than it is.",
+        )
+    ]
