@@ -43,13 +43,16 @@ def learner_settings(is_default: bool) -> AbstractContextManager[None]:
 
 @contextmanager
 def _default_settings() -> Iterator[None]:
-    # One thread, so that rounding does not depend on n_jobs. No warnings, since these
-    # learners are meant to stop early and the user cannot act on what they say.
+    # One thread, so that rounding does not depend on n_jobs.
     with (
         _thread_pools().limit(limits=1),
-        warnings.catch_warnings(action="ignore"),
+        warnings.catch_warnings(),
         config_context(transform_output="default", skip_parameter_validation=True),
     ):
+        # These learners are meant to stop early, and the user cannot act on what they
+        # say of the data. Deprecations still show, since they foretell a failure.
+        warnings.simplefilter("ignore", UserWarning)
+        warnings.simplefilter("ignore", RuntimeWarning)
         yield
 
 
