@@ -167,14 +167,14 @@ def _wide_scaler(size: TrainingSize) -> Any:
 
 def _on_all_features(size: TrainingSize) -> dict[str, Any]:
     learners = {
-        "logistic": _compressed(LogisticRegression(C=0.1)),
+        "logistic": _compressed(_logistic(C=0.1)),
         "kernel": _kernel_logistic(size, gamma=None),
     }
     if size.n_samples < _FEW_ROWS:
-        learners["logistic"] = LogisticRegression(C=1)
+        learners["logistic"] = _logistic(C=1)
         return learners
 
-    learners["whitened logistic"] = make_pipeline(Whitener(), LogisticRegression(C=1))
+    learners["whitened logistic"] = make_pipeline(Whitener(), _logistic(C=1))
     learners["projected kernel"] = make_pipeline(
         Whitener(),
         GradientProjection(max_samples=2000 if size.is_large else 1000),
@@ -204,7 +204,7 @@ def _on_all_features(size: TrainingSize) -> dict[str, Any]:
 
 def _on_wide_features(size: TrainingSize) -> dict[str, Any]:
     """Models that take any number of features, and keep sparse ones sparse."""
-    logistic = LogisticRegression(C=3 if size.is_sparse else 0.1)
+    logistic = _logistic(C=3 if size.is_sparse else 0.1)
     return {"wide logistic": logistic, "extra trees": _extra_trees(size)}
 
 
@@ -212,13 +212,11 @@ def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
     ranks = make_pipeline(QuantileTransformer(n_quantiles=_FEW_ROWS), StandardScaler())
     kernel = _weighted_kernel(size, n_steps=10)
     learners = {
-        "screened logistic": _compressed(LogisticRegression(C=1)),
-        "screened splines": make_pipeline(
-            ranks, SplineTransformer(), LogisticRegression(C=3)
-        ),
+        "screened logistic": _compressed(_logistic(C=1)),
+        "screened splines": make_pipeline(ranks, SplineTransformer(), _logistic(C=3)),
         "screened kernel": _compressed(kernel),
         "screened rank kernel": make_pipeline(ranks, kernel),
-        "screened tree": make_pipeline(TreeRules(), LogisticRegression(C=3)),
+        "screened tree": make_pipeline(TreeRules(), _logistic(C=3)),
     }
     if size.smallest_class >= 5:
         learners["screened naive Bayes"] = ClassMixtures(covariance_type="diag")
@@ -228,7 +226,8 @@ def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
     if size.n_classes == 2:
         learners["oblique boosting"] = make_pipeline(Diagonals(), _boosting(size))
     if size.n_classes == 2 and not size.is_large:
-        learners["screened rules"] = make_pipeline(BoostedRules(), _sparse_logistic())
+        lasso = _logistic(C=0.3, lasso=True)
+        learners["screened rules"] = make_pipeline(BoostedRules(), lasso)
     return learners
 
 
@@ -243,12 +242,16 @@ def _boosting(size: TrainingSize) -> Any:
     )
 
 
-def _sparse_logistic() -> Any:
-    model = LogisticRegression(C=0.3, solver="liblinear")
-    # Before scikit-learn 1.8, the kind of penalty has a parameter of its own.
-    if model.get_params().get("penalty") == "l2":
-        return model.set_params(penalty="l1")
-    return model.set_params(l1_ratio=1)
+def _logistic(C: float, *, lasso: bool = False) -> Any:
+    """A logistic regression, in the parameters of the installed scikit-learn."""
+    known = LogisticRegression().get_params()
+    if "alpha" in known:  # From 1.10, which also picks a solver for the penalty.
+        return LogisticRegression(alpha=1 / C, l1_ratio=float(lasso))
+    if not lasso:
+        return LogisticRegression(C=C)
+    # Before 1.8, the kind of penalty has a parameter of its own.
+    kind = {"penalty": "l1"} if known.get("penalty") == "l2" else {"l1_ratio": 1}
+    return LogisticRegression(C=C, solver="liblinear", **kind)
 
 
 def _compressed(learner: Any) -> Any:
@@ -258,7 +261,7 @@ def _compressed(learner: Any) -> Any:
 def _kernel_logistic(size: TrainingSize, gamma: float | None = 1.0) -> Any:
     n_landmarks = 400 if size.is_large else min(200, size.n_samples)
     return make_pipeline(
-        Nystroem(gamma=gamma, n_components=n_landmarks), LogisticRegression(C=10)
+        Nystroem(gamma=gamma, n_components=n_landmarks), _logistic(C=10)
     )
 
 

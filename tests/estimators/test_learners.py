@@ -1,8 +1,15 @@
+import warnings
+
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import KFold
 
+from sklearn_hp import BayesErrorBoundCV
+from sklearn_hp._crossfit import _candidates
 from sklearn_hp._crossfit._blend import blend_weights
 from sklearn_hp._crossfit._kernel_metrics import (
     GradientProjection,
@@ -71,3 +78,58 @@ def test_blend_sharpens_a_timid_member_and_ignores_a_useless_one():
     members = 1 / (1 + np.exp([-logit / 2, rng.normal(size=5000)]))
     weights = blend_weights(np.stack([1 - members, members], axis=2), y)
     np.testing.assert_allclose(weights, [2, 0], atol=0.15)
+
+
+@pytest.mark.parametrize("lasso", [False, True])
+def test_logistic_penalty_means_the_same_in_every_scikit_learn(lasso):
+    rng = np.random.default_rng(5)
+    X = rng.normal(size=(200, 6))
+    y = X[:, 0] - X[:, 1] > rng.logistic(size=200)
+    model = _candidates._logistic(C=0.1, lasso=lasso).set_params(tol=1e-8).fit(X, y)
+    weights = model.coef_[0]
+    # At the optimum, C times the likelihood's slope is the penalty's slope.
+    slopes = 0.1 * X.T @ (y - model.predict_proba(X)[:, 1])
+    used = weights != 0
+    expected = np.sign(weights) if lasso else weights
+    np.testing.assert_allclose(slopes[used], expected[used], atol=1e-3)
+    assert used.all() != lasso
+
+
+def warnings_from_the_default_learners(n_rows, n_features, container=np.asarray):
+    """Deprecations from inside them, and the failure of any of them."""
+    rng = np.random.default_rng(6)
+    X = rng.normal(size=(n_rows, n_features))
+    y = X[:, 0] > rng.normal(size=n_rows)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        BayesErrorBoundCV(cv=KFold(2), random_state=0).fit(container(X), y).predict(X)
+    return [f"{found.category.__name__}: {found.message}" for found in caught]
+
+
+@pytest.mark.parametrize(
+    ("shape", "many_rows"),
+    [
+        pytest.param((40, 3), 3000, id="few"),
+        pytest.param((140, 3), 3000, id="small"),
+        pytest.param((840, 3), 400, id="large"),
+        pytest.param((110, 201), 3000, id="wide"),
+        pytest.param((110, 201, sparse.csr_array), 3000, id="sparse"),
+    ],
+)
+def test_default_learners_use_nothing_deprecated(monkeypatch, shape, many_rows):
+    monkeypatch.setattr(_candidates, "_MANY_ROWS", many_rows)
+    assert warnings_from_the_default_learners(*shape) == []
+
+
+@pytest.mark.parametrize(
+    "category", [DeprecationWarning, FutureWarning, PendingDeprecationWarning]
+)
+def test_a_deprecation_inside_a_default_learner_is_shown(monkeypatch, category):
+    fit = LogisticRegression.fit
+
+    def deprecated_fit(self, X, y):
+        warnings.warn("going away", category, stacklevel=1)
+        return fit(self, X, y)
+
+    monkeypatch.setattr(LogisticRegression, "fit", deprecated_fit)
+    shown = warnings_from_the_default_learners(40, 3)
+    assert set(shown) == {f"{category.__name__}: going away"}
