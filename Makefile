@@ -1,8 +1,7 @@
 # Both commands set up .venv first, and rebuild the compiled core when it has changed.
 PYTHON ?= python3
 VENV_PYTHON = .venv/bin/python
-NATIVE = $(wildcard sklearn_hp/_native/*.pyx sklearn_hp/_native/*.hpp \
-                    sklearn_hp/_native/[a-z]*.cpp sklearn_hp/_native/*/*.[ch]pp)
+NATIVE = $(shell find sklearn_hp/_native -name '*.py*' ! -name '*.pyc' -o -name '[a-z]*.[ch]pp')
 
 .PHONY: demo test
 

@@ -4,9 +4,10 @@ The binary is a top-level module. Inside the package, it would be hidden by the 
 folder whenever Python is started in a checkout.
 """
 
-import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from pathlib import Path
+from runpy import run_path
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,7 @@ from scipy import sparse
 from .._typing import FloatArray, IntArray
 from ._points import Points
 
-_INTERFACE = 1
-_REMEDY = "Reinstall sklearn-hp; in a checkout, run `pip install .`"
+_REMEDY = "Reinstall sklearn-hp; in a checkout, run `pip install --editable .`"
 
 try:
     import _sklearn_hp_core as core
@@ -26,7 +26,10 @@ except ImportError as error:
         f"The compiled part of sklearn_hp could not be loaded ({error}). {_REMEDY}"
     ) from error
 
-if core.INTERFACE != _INTERFACE:
+# A wheel has no such source, and its binary cannot be stale.
+_SOURCES = Path(__file__).parents[1] / "_native" / "sources.py"
+_BUILT_FROM = getattr(core, "SOURCE_HASH", None)
+if _SOURCES.exists() and run_path(str(_SOURCES))["HASH"] != _BUILT_FROM:
     raise ImportError(
         f"The compiled part of sklearn_hp, {core.__file__}, was built from another "
         f"version of the source. {_REMEDY}"
@@ -38,18 +41,18 @@ _MAX_DENSE_FEATURES = 2**21
 
 @dataclass(frozen=True)
 class SolverInput:
-    """The input of one graph; ``_native/problem.hpp`` explains the fields."""
+    """The input of one graph; ``_native/solver_input.hpp`` explains the fields."""
 
     method: str
-    keys: IntArray
     metric: str = "euclidean"
     n_features: int = 0
     values: FloatArray | None = None
     features: NDArray[np.int32] | None = None
     first: NDArray[np.int64] | None = None
     distances: Callable[[IntArray, IntArray], FloatArray] | None = None
+    tie_sets: NDArray[np.int64] | None = None
     groups: NDArray[np.int64] | None = None
-    used: NDArray[np.int32] = field(default_factory=lambda: np.empty((0, 2), np.int32))
+    used: NDArray[np.int32] | None = None
     instructions: str = core.INSTRUCTIONS[-1]
     n_threads: int = 1
     report: Callable[[str], None] | None = None
@@ -58,7 +61,7 @@ class SolverInput:
 def solver_input(
     points: Points, tie_sets: IntArray, used: IntArray, rows: IntArray | None = None
 ) -> SolverInput:
-    """The problem on `rows` of the points, or on all, with the `used` edges forbidden.
+    """The input for `rows` of the points, or for all, with the `used` edges forbidden.
 
     `tie_sets` and `used` are given for all the points, and are cut down to the rows.
     """
@@ -67,12 +70,9 @@ def solver_input(
         tie_sets = tie_sets[rows]
         groups = None if groups is None else groups[rows]
         used = _edges_among(used, rows, len(points))
-    problem = _compiled_input(points, tie_sets, rows) or _host_input(
-        points, tie_sets, rows
-    )
     return replace(
-        problem,
-        keys=np.ascontiguousarray(tie_sets, np.int64),
+        _compiled_input(points, rows) or _host_input(points, rows),
+        tie_sets=np.ascontiguousarray(tie_sets, np.int64),
         groups=None if groups is None else np.ascontiguousarray(groups, np.int64),
         used=np.ascontiguousarray(used, np.int32),
         n_threads=points._n_threads,
@@ -87,9 +87,7 @@ def prefers_kd_tree(n_rows: int, n_features: int, metric: str) -> bool:
     return n_features <= 3 or n_rows >= 2 ** (n_features + 8)
 
 
-def _compiled_input(
-    points: Points, tie_sets: IntArray, rows: IntArray | None
-) -> SolverInput | None:
+def _compiled_input(points: Points, rows: IntArray | None) -> SolverInput | None:
     """None if no compiled kernel computes this metric on this kind of matrix."""
     metric = points.metric
     if metric not in (*core.METRICS, "cosine") or points.metric_params:
@@ -104,42 +102,32 @@ def _compiled_input(
     assert isinstance(metric, str)
 
     if sparse.issparse(X):
-        return None if metric == "manhattan" else _sparse_input(X, tie_sets, metric)
+        return None if metric == "manhattan" else _sparse_input(X, metric)
     if prefers_kd_tree(len(X), min(X.shape[1], 64), metric):
         method = "kd_tree"
     elif metric != "manhattan" and X.shape[1] <= _MAX_DENSE_FEATURES:
         method = "dense_tiles"
     else:
         return None
-    return SolverInput(method, tie_sets, metric, X.shape[1], _in_safe_range(X))
+    return SolverInput(method, metric, X.shape[1], _in_safe_range(X))
 
 
-def _sparse_input(X: Any, tie_sets: IntArray, metric: str) -> SolverInput:
+def _sparse_input(X: Any, metric: str) -> SolverInput:
     features, n_features = X.indices, X.shape[1]
     if n_features > X.nnz:
         # The solver keeps an integer per feature, so leave out the unused ones.
         present, features = np.unique(features, return_inverse=True)
         n_features = len(present)
-    return SolverInput(
-        "sparse_tiles",
-        tie_sets,
-        metric,
-        n_features,
-        _in_safe_range(X.data),
-        np.ascontiguousarray(features, np.int32),
-        np.ascontiguousarray(X.indptr, np.int64),
-    )
+    values, first = _in_safe_range(X.data), np.ascontiguousarray(X.indptr, np.int64)
+    features = np.ascontiguousarray(features, np.int32)
+    return SolverInput("sparse_tiles", metric, n_features, values, features, first)
 
 
-def _host_input(
-    points: Points, tie_sets: IntArray, rows: IntArray | None
-) -> SolverInput:
+def _host_input(points: Points, rows: IntArray | None) -> SolverInput:
     def distances(i: IntArray, j: IntArray) -> FloatArray:
-        if rows is None:
-            return points.distances(i, j)
-        return points.distances(rows[i], rows[j])
+        return points.distances(*((i, j) if rows is None else (rows[i], rows[j])))
 
-    return SolverInput("host_tiles", tie_sets, distances=distances)
+    return SolverInput("host_tiles", distances=distances)
 
 
 def _in_safe_range(values: FloatArray) -> FloatArray:
@@ -187,8 +175,6 @@ def _sparse_unit_rows(X: Any) -> Any:
 
 
 def _edges_among(edges: IntArray, rows: IntArray, n_rows: int) -> IntArray:
-    if len(edges) == 0:
-        return edges
     position = np.full(n_rows, -1)
     position[rows] = np.arange(len(rows))
     renumbered: IntArray = position[edges]
@@ -196,7 +182,7 @@ def _edges_among(edges: IntArray, rows: IntArray, n_rows: int) -> IntArray:
 
 
 def _report(message: str) -> None:
-    print(f"[sklearn_hp] {message}", file=sys.stdout, flush=True)
+    print(f"[sklearn_hp] {message}", flush=True)
 
 
 __all__ = ["SolverInput", "core", "solver_input"]

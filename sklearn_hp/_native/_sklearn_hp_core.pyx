@@ -11,12 +11,14 @@ from libcpp.vector cimport vector
 
 import numpy as np
 
-# Raise this with any change to what this module takes or returns, here and in
-# _graphs/_core.py.
-INTERFACE = 1
+
+cdef extern from *:
+    const unsigned long long HP_SOURCE_HASH  # defined by build.py
+
+SOURCE_HASH = HP_SOURCE_HASH
 
 
-cdef extern from "problem.hpp" namespace "hp" nogil:
+cdef extern from "graphs.hpp" namespace "hp" nogil:
     cdef enum class Method:
         kd_tree, dense_tiles, sparse_tiles, host_tiles
 
@@ -38,7 +40,7 @@ cdef extern from "problem.hpp" namespace "hp" nogil:
         size_t size
 
     cdef cppclass Constraints:
-        const int64_t* keys
+        const int64_t* tie_sets
         const int64_t* groups
         UsedEdges used
 
@@ -50,7 +52,7 @@ cdef extern from "problem.hpp" namespace "hp" nogil:
             void*, const int32_t*, size_t, const int32_t*, size_t, double*
         ) noexcept
 
-    cdef cppclass Problem:
+    cdef cppclass SolverInput:
         Method method
         Metric metric
         int32_t n_rows
@@ -74,9 +76,9 @@ cdef extern from "problem.hpp" namespace "hp" nogil:
         double unit
 
     # NoSuchGraph is a std::domain_error, which Cython turns into a ValueError.
-    Matching solve_matching(const Problem&, cbool) except +
-    vector[Edge] solve_spanning_tree(const Problem&) except +
-    vector[Edge] solve_nearest_neighbors(const Problem&, size_t) except +
+    Matching solve_matching(const SolverInput&, cbool) except +
+    vector[Edge] solve_spanning_tree(const SolverInput&) except +
+    vector[Edge] solve_nearest_neighbors(const SolverInput&, size_t) except +
     Instructions best_instructions()
 
 
@@ -102,25 +104,25 @@ cdef const void* address(object array, object dtype) except? NULL:
 
 
 cdef class Solver:
-    """One problem, as _graphs/_problem.py describes it."""
+    """One graph to build, from the SolverInput of _graphs/_solver.py."""
 
-    cdef Problem problem
-    cdef object description  # owns the arrays that `problem` points into
+    cdef SolverInput input
+    cdef object description  # owns the arrays that `input` points into
     cdef object error  # raised in a callback, and kept while the C++ unwinds
 
     def __init__(self, description):
         self.description = description
-        cdef Problem* p = &self.problem
+        cdef SolverInput* p = &self.input
         p.method = <Method> <int> METHODS.index(description.method)
         p.metric = <Metric> <int> METRICS.index(description.metric)
         p.instructions = <Instructions> <int> INSTRUCTIONS.index(description.instructions)
-        p.n_rows = len(description.keys)
+        p.n_rows = len(description.tie_sets)
         p.n_features = description.n_features
         p.n_threads = description.n_threads
         p.values = <const double*> address(description.values, np.float64)
         p.features = <const int32_t*> address(description.features, np.int32)
         p.first = <const int64_t*> address(description.first, np.int64)
-        p.constraints.keys = <const int64_t*> address(description.keys, np.int64)
+        p.constraints.tie_sets = <const int64_t*> address(description.tie_sets, np.int64)
         p.constraints.groups = <const int64_t*> address(description.groups, np.int64)
         p.constraints.used.data = <const Edge*> address(description.used, np.int32)
         p.constraints.used.size = len(description.used)
@@ -134,7 +136,7 @@ cdef class Solver:
         cdef Matching result
         try:
             with nogil:
-                result = solve_matching(self.problem, start_paired)
+                result = solve_matching(self.input, start_paired)
         except Exception as error:
             raise self.cause_of(error) from None
         cdef Certificate* proof = &result.certificate
@@ -153,7 +155,7 @@ cdef class Solver:
         cdef vector[Edge] edges
         try:
             with nogil:
-                edges = solve_spanning_tree(self.problem)
+                edges = solve_spanning_tree(self.input)
         except Exception as error:
             raise self.cause_of(error) from None
         return edge_array(edges)
@@ -162,7 +164,7 @@ cdef class Solver:
         cdef vector[Edge] edges
         try:
             with nogil:
-                edges = solve_nearest_neighbors(self.problem, n_neighbors)
+                edges = solve_nearest_neighbors(self.input, n_neighbors)
         except Exception as error:
             raise self.cause_of(error) from None
         return edge_array(edges)

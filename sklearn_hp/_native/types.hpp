@@ -13,7 +13,7 @@ namespace hp {
 using Vertex = std::int32_t;
 
 // An edge weight, a dual value or a time on the solver's clock. Integers make "tight"
-// and "optimal" exact statements; weight_grid.hpp budgets the 63 bits.
+// and "optimal" exact statements; blossom/graph.hpp budgets the 63 bits.
 using Weight = std::int64_t;
 
 constexpr Vertex no_vertex = -1;
@@ -58,6 +58,25 @@ struct DenseRows {
   std::size_t n_features;
 
   const double* row(Vertex index) const { return values + index * n_features; }
+};
+
+// A matrix in canonical compressed sparse row form, with values as in DenseRows.
+struct SparseRows {
+  const double* values;
+  const std::int32_t* features;
+  const std::int64_t* first;  // row r has the entries [first[r], first[r + 1])
+  Vertex n_rows;
+  std::size_t n_features;
+};
+
+// The vector instructions that the kernels may use.
+enum class Instructions { plain, avx2, avx512 };
+
+// What the caller knows about the rows, by row number.
+struct Constraints {
+  const std::int64_t* tie_sets;  // row numbers, equal exactly for identical rows
+  const std::int64_t* groups;    // no edge joins equal groups; may be null
+  Span<const Edge> used;         // the edges of earlier graphs, which are forbidden too
 };
 
 // The allowed pairs contain no graph of the kind asked for.

@@ -4,7 +4,7 @@ BUILD ?= ../../build/native
 FLAGS ?= -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 SOURCES = check.cpp $(notdir $(wildcard $(NATIVE)/[a-z]*.cpp $(NATIVE)/*/*.cpp))
 HEADERS = $(wildcard $(NATIVE)/*.hpp $(NATIVE)/*/*.hpp)
-VPATH = $(NATIVE) $(NATIVE)/matching $(NATIVE)/search
+VPATH = $(NATIVE) $(wildcard $(NATIVE)/*/)
 
 .PHONY: check
 check: $(BUILD)/check

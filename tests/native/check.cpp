@@ -8,7 +8,7 @@
 #include <random>
 #include <string>
 
-#include "problem.hpp"
+#include "graphs.hpp"
 
 using namespace hp;
 
@@ -44,7 +44,7 @@ struct Data {
         features.push_back(f);
       }
       const std::vector<double> point(values.end() - d, values.end());
-      keys.push_back(first_rows.emplace(point, row).first->second);
+      tie_sets.push_back(first_rows.emplace(point, row).first->second);
     }
     first.push_back(values.size());
   }
@@ -64,7 +64,7 @@ struct Data {
     return total;
   }
 
-  Problem problem(Method method, Instructions instructions) {
+  SolverInput input(Method method, Instructions instructions) {
     const auto distances = [](void* self, const Vertex* rows, std::size_t n_rows,
                               const Vertex* columns, std::size_t n_columns,
                               double* out) {
@@ -77,7 +77,7 @@ struct Data {
     const Host host{this, [](void*) { return true; },
                     [](void*, const char*) { return true; }, distances};
     const Constraints constraints{
-        keys.data(), groups.empty() ? nullptr : groups.data(), {}};
+        tie_sets.data(), groups.empty() ? nullptr : groups.data(), {}};
     return {method,
             Metric::euclidean,
             n,
@@ -95,7 +95,7 @@ struct Data {
   std::size_t d;
   std::vector<double> values;
   std::vector<std::int32_t> features;
-  std::vector<std::int64_t> first, keys, groups;
+  std::vector<std::int64_t> first, tie_sets, groups;
 };
 
 // By dynamic programming over the subsets of the rows. One may be left over.
@@ -133,7 +133,7 @@ double best_tree_weight(const Data& data) {
 
 double matching_weight(Data& data, Method method, Instructions instructions) {
   const auto mate =
-      solve_matching(data.problem(method, instructions), false).certificate.mate;
+      solve_matching(data.input(method, instructions), false).certificate.mate;
   std::vector<Edge> pairs;
   for (Vertex v = 0; v < data.n; ++v) {
     if (mate[v] < v) pairs.push_back({v, mate[v]});
@@ -151,11 +151,11 @@ void check_every_search(Data data, const std::string& name) {
                                        : matching_weight(data, Method::kd_tree, {});
   const double tree = best_tree_weight(data);
   const auto check = [&](Method method, Instructions instructions) {
-    const Problem problem = data.problem(method, instructions);
+    const SolverInput input = data.input(method, instructions);
     expect(is_close(matching_weight(data, method, instructions), matching),
            "matching " + name);
-    expect(is_close(data.weight(solve_spanning_tree(problem)), tree), "tree " + name);
-    expect(data.weight(solve_nearest_neighbors(problem, 1)) <= tree * (1 + 1e-9),
+    expect(is_close(data.weight(solve_spanning_tree(input)), tree), "tree " + name);
+    expect(data.weight(solve_nearest_neighbors(input, 1)) <= tree * (1 + 1e-9),
            "neighbours " + name);
   };
   for (const Method method :

@@ -3,72 +3,32 @@
 #include <algorithm>
 #include <optional>
 
+#include "../blossom/solver.hpp"
 #include "../search/spatial_order.hpp"
-#include "bridges.hpp"
-#include "first_matching.hpp"
-#include "siblings.hpp"
-#include "solver.hpp"
+#include "shortcuts.hpp"
+#include "start.hpp"
 
 namespace hp {
 namespace {
 
-// Below this size, a graph of all allowed pairs is cheap enough to settle whether a
-// perfect matching exists.
-constexpr Vertex max_complete_size = 2048;
-
 // Every perfect matching has one ghost edge, so any common weight gives the same
 // optimum. A large one keeps the ghost out of the way of the greedy start.
-constexpr Weight ghost_weight = WeightGrid::full_scale;
+constexpr Weight ghost_weight = full_scale;
 constexpr std::size_t ghost_edges_per_round = 32;
 
 constexpr std::size_t first_edges_per_vertex = 4;
 
-// Edges among which a perfect matching is to be found if there is any, and a bound on
-// its length.
-struct Start {
-  std::vector<MeasuredEdge> edges;
-  double total = 0;
-};
-
-std::vector<MeasuredEdge> consecutive_rows(const PairSearch& search) {
-  const std::vector<Vertex> vertex_of = inverse(search.rows());
-  std::vector<MeasuredEdge> pairs;
-  for (Vertex row = 0; row + 1 < search.size(); row += 2) {
-    pairs.push_back({vertex_of[row], vertex_of[row + 1], 0});
-  }
-  return pairs;
-}
-
-std::vector<MeasuredEdge> all_allowed_pairs(const PairSearch& search) {
-  if (search.size() > max_complete_size) throw NoSuchGraph();
-  std::vector<MeasuredEdge> pairs;
-  for (Vertex u = 0; u < search.size(); ++u) {
-    for (Vertex v = 0; v < u; ++v) {
-      if (search.rules().allowed(u, v)) pairs.push_back({u, v, 0});
-    }
-  }
-  return pairs;
-}
-
-Start find_start(const PairSearch& search, bool start_paired) {
-  auto pairs = start_paired ? consecutive_rows(search) : first_matching(search);
-  Start start{pairs ? std::move(*pairs) : all_allowed_pairs(search)};
-  search.measure_many(start.edges);
-  for (const MeasuredEdge& edge : start.edges) start.total += edge.length;
-  return start;
-}
-
 class PriceAndRepair {
  public:
-  PriceAndRepair(const PairSearch& search, const Start& start)
+  PriceAndRepair(const PairSearch& search, Pricer& pricer, const Start& start)
       : search_(search),
         runner_(search.runner()),
         ghost_(search.size() % 2 == 1 ? search.size() : no_vertex),
         grid_(start.total),
-        pricer_(search.pricer()),
-        siblings_(search),
+        pricer_(pricer),
+        substitutes_(search),
         graph_(search.size() + search.size() % 2) {
-    add_new(pricer_->candidates());
+    add_new(pricer_.candidates());
     bridges_.emplace(search, graph_, grid_);
     add_new(start.edges);
     if (ghost_ != no_vertex) connect_ghost(start);
@@ -144,8 +104,8 @@ class PriceAndRepair {
 
     std::vector<PricedEdge> edges = bridges_->price(pricing);
     if (ghost_ != no_vertex) price_ghost(duals, edges);
-    edges = joined({edges, pricer_->price(pricing, count_violated(edges) == 0)});
-    edges = joined({edges, siblings_.vary(edges, pricing)});
+    edges = joined({edges, pricer_.price(pricing, count_violated(edges) == 0)});
+    edges = joined({edges, substitutes_.vary(edges, pricing)});
     keep_distinct(edges);
     return edges;
   }
@@ -200,8 +160,8 @@ class PriceAndRepair {
   Runner& runner_;
   Vertex ghost_;  // the extra vertex that takes one of an odd number of rows
   WeightGrid grid_;
-  std::unique_ptr<Pricer> pricer_;
-  Siblings siblings_;
+  Pricer& pricer_;
+  Substitutes substitutes_;
   Graph graph_;
   std::optional<Bridges> bridges_;
   std::optional<BlossomSolver> solver_;  // empty if the next solve starts afresh
@@ -209,8 +169,8 @@ class PriceAndRepair {
 
 }  // namespace
 
-Matching minimum_matching(const PairSearch& search, bool start_paired) {
-  return PriceAndRepair(search, find_start(search, start_paired)).run();
+Matching minimum_matching(const PairSearch& search, Pricer& pricer, bool start_paired) {
+  return PriceAndRepair(search, pricer, find_start(search, start_paired)).run();
 }
 
 }  // namespace hp

@@ -5,12 +5,42 @@
 #include <utility>
 #include <vector>
 
+#include "../blossom/certificate.hpp"
 #include "../search/best_lists.hpp"
 #include "../search/pair_rules.hpp"
-#include "certificate.hpp"
-#include "weight_grid.hpp"
 
 namespace hp {
+
+// The map from real lengths to the solver's integer weights. The total length of some
+// perfect matching becomes full_scale. A longer edge is not in the optimum, so weights
+// are capped, and a far outlier costs no precision unless it has to be matched.
+class WeightGrid {
+ public:
+  // Shorter totals count as 0, which keeps the unit a normal number.
+  static constexpr double least_total = 0x1p-900;
+
+  explicit WeightGrid(double known_total)
+      : unit_(std::max(known_total, least_total) / full_scale),
+        per_two_units_(0.5 / unit_) {}
+
+  // The length that a weight of 1 stands for.
+  double unit() const { return unit_; }
+
+  // Weights are even, so that two growing duals meet at an integer time.
+  Weight weight(double length) const {
+    return 2 * static_cast<Weight>(std::min(length * per_two_units_, 1.0 * full_scale));
+  }
+
+  // A real number safely above the length that `weight` stands for. It exceeds it by
+  // enough to absorb the rounding of a few sums of such numbers.
+  double length_above(Weight weight) const {
+    return unit_ * static_cast<double>(weight + 2 + (std::abs(weight) >> 48));
+  }
+
+ private:
+  double unit_;
+  double per_two_units_;
+};
 
 struct PricedEdge {
   WeightedEdge edge;

@@ -61,7 +61,7 @@ class BestLists {
 struct Neighbor {
   double length;
   Vertex vertex;
-  float discount;  // taken off the length for ranking; see tile_pricer.cpp
+  float discount;  // taken off the length for ranking; see tile_pass.hpp
 
   double key() const { return length - discount; }
 };

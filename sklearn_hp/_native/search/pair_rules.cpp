@@ -7,37 +7,38 @@
 namespace hp {
 namespace {
 
-// An odd number whose bits all depend on the key (the SplitMix64 finaliser).
-std::uint64_t salt(std::uint64_t key) {
-  key += 0x9e3779b97f4a7c15;
-  key = (key ^ (key >> 30)) * 0xbf58476d1ce4e5b9;
-  key = (key ^ (key >> 27)) * 0x94d049bb133111eb;
-  return (key ^ (key >> 31)) | 1;
+// An odd number whose bits all depend on the number (the SplitMix64 finaliser).
+std::uint64_t salt(std::uint64_t bits) {
+  bits += 0x9e3779b97f4a7c15;
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return (bits ^ (bits >> 31)) | 1;
 }
 
-std::vector<Vertex> find_twins(const std::int64_t* keys,
-                               const std::vector<Vertex>& rows) {
+std::vector<Vertex> first_of_tie_sets(const std::int64_t* tie_sets,
+                                      const std::vector<Vertex>& rows) {
   if (rows.empty()) return {};
-  std::vector<Vertex> first(*std::max_element(keys, keys + rows.size()) + 1, no_vertex);
-  std::vector<Vertex> twins;
+  std::vector<Vertex> first(*std::max_element(tie_sets, tie_sets + rows.size()) + 1,
+                            no_vertex);
+  std::vector<Vertex> by_vertex;
   bool any_repeat = false;
   for (const Vertex row : rows) {
-    any_repeat |= first[keys[row]] != no_vertex;
-    if (first[keys[row]] == no_vertex) {
-      first[keys[row]] = static_cast<Vertex>(twins.size());
+    any_repeat |= first[tie_sets[row]] != no_vertex;
+    if (first[tie_sets[row]] == no_vertex) {
+      first[tie_sets[row]] = static_cast<Vertex>(by_vertex.size());
     }
-    twins.push_back(first[keys[row]]);
+    by_vertex.push_back(first[tie_sets[row]]);
   }
-  return any_repeat ? twins : std::vector<Vertex>();
+  return any_repeat ? by_vertex : std::vector<Vertex>();
 }
 
 }  // namespace
 
 PairRules::PairRules(const Constraints& constraints, const std::vector<Vertex>& rows)
-    : twins_(find_twins(constraints.keys, rows)) {
+    : tie_sets_(first_of_tie_sets(constraints.tie_sets, rows)) {
   salts_.reserve(rows.size());
   for (const Vertex row : rows) {
-    salts_.push_back(salt(constraints.keys[row]));
+    salts_.push_back(salt(constraints.tie_sets[row]));
     if (constraints.groups) {
       groups_.push_back(static_cast<Vertex>(constraints.groups[row]));
     }

@@ -9,13 +9,6 @@
 
 namespace hp {
 
-// What the caller knows about the rows, by row number.
-struct Constraints {
-  const std::int64_t* keys;    // row numbers, equal exactly for identical rows
-  const std::int64_t* groups;  // no edge joins equal groups; may be null
-  Span<const Edge> used;       // the edges of earlier graphs, which are forbidden too
-};
-
 class PairRules {
  public:
   // Lengths up to this stand for a distance of 0.
@@ -31,7 +24,9 @@ class PairRules {
   const Vertex* groups() const { return groups_.empty() ? nullptr : groups_.data(); }
 
   // For each vertex the first one with an identical row, or null if all rows differ.
-  const Vertex* twins() const { return twins_.empty() ? nullptr : twins_.data(); }
+  const Vertex* tie_sets() const {
+    return tie_sets_.empty() ? nullptr : tie_sets_.data();
+  }
 
   bool allowed(Vertex u, Vertex v) const {
     if (u == v || (!groups_.empty() && groups_[u] == groups_[v])) return false;
@@ -40,8 +35,8 @@ class PairRules {
     return std::find(used_.begin() + first_used_[u], last, v) == last;
   }
 
-  // The distance, raised by at most 2^-32 of itself by a hash of the pair's keys. That
-  // makes the optimal graph unique, so that on tied data it depends neither on the
+  // The distance, raised by at most 2^-32 of itself by a hash of the pair's tie sets.
+  // That makes the optimal graph unique, so that on tied data it depends neither on the
   // search that found it nor on the last bits of the distances. Identical rows prefer
   // neighbours in order, which joins them in a path and not in a star.
   double length(Vertex u, Vertex v, double distance) const {
@@ -53,7 +48,7 @@ class PairRules {
  private:
   std::vector<std::uint64_t> salts_;
   std::vector<Vertex> groups_;
-  std::vector<Vertex> twins_;
+  std::vector<Vertex> tie_sets_;
   std::vector<std::size_t> first_used_;  // where each vertex's entries in used_ begin
   std::vector<Vertex> used_;
   double tie_scale_ = infinity;

@@ -1,10 +1,8 @@
 // The questions that the graph algorithms ask about the complete graph on the rows.
 #pragma once
 
-#include <memory>
 #include <vector>
 
-#include "../matching/pricing.hpp"
 #include "../runner.hpp"
 #include "best_lists.hpp"
 #include "pair_rules.hpp"
@@ -47,8 +45,6 @@ class PairSearch {
   // Whether measure() costs about as little per pair for a few pairs as for many.
   virtual bool single_pairs_are_cheap() const = 0;
 
-  virtual std::unique_ptr<Pricer> pricer() const = 0;
-
  protected:
   PairSearch(std::vector<Vertex> rows, const Constraints& constraints, Runner& runner);
 
@@ -64,9 +60,9 @@ class PairSearch {
   Runner& runner_;
 };
 
-// The label that all of [first, last) have, or no_vertex.
-inline Vertex common_label(const Vertex* first, const Vertex* last) {
-  const auto differs = [&](Vertex label) { return label != *first; };
+// The part that all of [first, last) have, or no_vertex.
+inline Vertex common_part(const Vertex* first, const Vertex* last) {
+  const auto differs = [&](Vertex part) { return part != *first; };
   return first == last || std::any_of(first, last, differs) ? no_vertex : *first;
 }
 

@@ -2,7 +2,6 @@
 
 #include "spatial_order.hpp"
 #include "tile_pass.hpp"
-#include "tile_pricer.hpp"
 
 namespace hp {
 namespace {
@@ -64,7 +63,7 @@ void TileSearch::find_nearest(const NearestQuery& query, NeighborLists& lists) c
     const std::vector<Vertex>& columns = tiles_[t].vertices;
     const Vertex sole_component =
         component
-            ? common_label(component + columns.front(), component + columns.back() + 1)
+            ? common_part(component + columns.front(), component + columns.back() + 1)
             : no_vertex;
     for (std::size_t list = first; list < last; ++list) {
       const Vertex v = query.vertices[list];
@@ -87,10 +86,6 @@ NeighborLists TileSearch::shortlists() const {
   const std::vector<float> no_discounts(size(), 0);
   const NeighborLists to_anchors = anchors.nearest_to_all(no_discounts);
   return list_all_pairs(*this, shortlist_size, no_discounts, to_anchors);
-}
-
-std::unique_ptr<Pricer> TileSearch::pricer() const {
-  return std::make_unique<TilePricer>(*this);
 }
 
 }  // namespace hp

@@ -62,7 +62,6 @@ class TileSearch final : public PairSearch {
   NeighborLists shortlists() const override;
   bool shortlists_are_exact() const override { return source_->hits_are_exact(); }
   bool single_pairs_are_cheap() const override { return !source_->hits_are_exact(); }
-  std::unique_ptr<Pricer> pricer() const override;
 
   // Tile t holds the vertices from t * tile_width() on.
   const std::vector<VertexTile>& tiles() const { return tiles_; }

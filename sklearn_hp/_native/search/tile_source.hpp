@@ -80,17 +80,6 @@ class TileSource {
   virtual void fill_distances(Span<MeasuredEdge> pairs, const Vertex* rows) const = 0;
 };
 
-// A matrix in canonical compressed sparse row form, with values as in DenseRows.
-struct SparseRows {
-  const double* values;
-  const std::int32_t* features;
-  const std::int64_t* first;  // row r has the entries [first[r], first[r + 1])
-  Vertex n_rows;
-  std::size_t n_features;
-};
-
-enum class Instructions { plain, avx2, avx512 };
-
 // The widest vector instructions that this processor runs.
 Instructions best_instructions();
 

@@ -9,8 +9,8 @@
 namespace hp {
 
 // Every vertex lies in one top-level blossom, which may be the vertex alone. That
-// blossom's label is one of its vertices. A new blossom keeps the label of its largest
-// child, so shrinking and opening touch only the smaller children.
+// blossom's leader is one of its vertices. A new blossom keeps the leader of its
+// largest child, so shrinking and opening touch only the smaller children.
 //
 // A vertex's potential is its dual plus those of all blossoms around it. Potentials in
 // a top-level blossom change together, at a slope of +1, 0 or -1 per unit of time.
@@ -21,34 +21,34 @@ class Blossoms {
 
   explicit Blossoms(const Graph& graph);
 
-  Vertex label(Vertex v) const { return members_[v].label; }
-  int slope(Vertex label) const { return members_[label].slope; }
-  Vertex size(Vertex label) const { return size_of(top_[label]); }
+  Vertex leader(Vertex v) const { return members_[v].leader; }
+  int slope(Vertex leader) const { return members_[leader].slope; }
+  Vertex size(Vertex leader) const { return size_of(top_[leader]); }
 
   Weight potential(Vertex v, Weight now) const {
     const Member& member = members_[v];
-    const Member& leader = members_[member.label];
-    const Weight own = member.offset & -Weight{member.label != v};
-    return leader.offset + leader.slope * now + own;
+    const Member& lead = members_[member.leader];
+    const Weight own = member.offset & -Weight{member.leader != v};
+    return lead.offset + lead.slope * now + own;
   }
 
   // The dual of a top-level blossom of three or more vertices.
-  Weight dual(Vertex label, Weight now) const {
-    return potential(label, now) - blossom(top_[label]).inner_potential;
+  Weight dual(Vertex leader, Weight now) const {
+    return potential(leader, now) - blossom(top_[leader]).inner_potential;
   }
 
-  void add_to_dual(Vertex label, Weight change) { members_[label].offset += change; }
+  void add_to_dual(Vertex leader, Weight change) { members_[leader].offset += change; }
 
-  void set_slope(Vertex label, int slope, Weight now) {
-    members_[label].offset += (members_[label].slope - slope) * now;
-    members_[label].slope = slope;
+  void set_slope(Vertex leader, int slope, Weight now) {
+    members_[leader].offset += (members_[leader].slope - slope) * now;
+    members_[leader].slope = slope;
   }
 
-  // Makes one blossom, with dual 0, of a cycle of equal slopes. Returns its label.
+  // Makes one blossom, with dual 0, of a cycle of equal slopes. Returns its leader.
   Vertex shrink(const Cycle& cycle, Weight now);
 
   // Drops the dual of a blossom of slope 0 and raises its children to the top level.
-  void open(Vertex label, Cycle& cycle);
+  void open(Vertex leader, Cycle& cycle);
 
   // A blossom's rim lists every vertex with an edge that leaves it, and perhaps more.
   // Without it, each change of slope would cost a scan of the whole blossom.
@@ -56,9 +56,9 @@ class Blossoms {
 
   // Calls visit(v) on the rim, and drops the vertices for which it returns false.
   template <class Visit>
-  void visit_rim(Vertex label, Visit visit) {
-    visit(label);
-    for (Vertex v = rim_[label].next; v != label;) {
+  void visit_rim(Vertex leader, Visit visit) {
+    visit(leader);
+    for (Vertex v = rim_[leader].next; v != leader;) {
       const Vertex next = rim_[v].next;
       if (!visit(v)) remove_from_rim(v);
       v = next;
@@ -66,7 +66,7 @@ class Blossoms {
   }
 
   // Spells out the duals, and the mates inside blossoms. `match` gives the matched edge
-  // that leaves each label, if any. All slopes must be 0.
+  // that leaves each leader, if any. All slopes must be 0.
   Certificate certificate(const std::vector<Edge>& match) const;
 
  private:
@@ -74,35 +74,35 @@ class Blossoms {
   using Node = std::int32_t;
 
   struct Member {
-    // Of a label: its potential at time 0. Else: its potential less its label's.
+    // Of a leader: its potential at time 0. Else: its potential less its leader's.
     Weight offset;
-    Vertex label;
-    std::int32_t slope;  // kept for labels only
+    Vertex leader;
+    std::int32_t slope;  // kept for leaders only
   };
 
   struct Blossom {
-    Weight inner_potential;  // its label's duals strictly inside it, which are frozen
-    Vertex label;
+    Weight inner_potential;  // its leader's duals strictly inside it, which are frozen
+    Vertex leader;
     Vertex first;  // its vertices run from first to last along next_vertex_
     Vertex last;
     Vertex size;
     Node first_child;
   };
 
-  struct Sibling {
+  struct CycleLink {
     Node next;  // the next child around the parent's cycle
     Edge edge;  // and the edge that leads there
   };
 
   struct RimLink {
     Vertex previous;
-    Vertex next;  // no_vertex when off the rim; a label is always on it
+    Vertex next;  // no_vertex when off the rim; a leader is always on it
   };
 
   bool is_vertex(Node node) const { return node < graph_.size(); }
   const Blossom& blossom(Node node) const { return blossoms_[node - graph_.size()]; }
-  Vertex label_of(Node node) const {
-    return is_vertex(node) ? node : blossom(node).label;
+  Vertex leader_of(Node node) const {
+    return is_vertex(node) ? node : blossom(node).leader;
   }
   Vertex first_of(Node node) const {
     return is_vertex(node) ? node : blossom(node).first;
@@ -120,18 +120,18 @@ class Blossoms {
   }
 
   Node store(const Blossom& blossom);
-  void absorb(Vertex child_label, Vertex label, Weight now);
-  void release(Node child, Vertex label);
+  void absorb(Vertex child_leader, Vertex leader, Weight now);
+  void release(Node child, Vertex leader);
   void remove_from_rim(Vertex v);
-  void describe(Vertex label, Vertex base, const std::vector<Vertex>& position,
+  void describe(Vertex leader, Vertex base, const std::vector<Vertex>& position,
                 Certificate& certificate) const;
 
   const Graph& graph_;
   std::vector<Member> members_;
-  std::vector<Node> top_;  // by label
+  std::vector<Node> top_;  // by leader
   std::vector<Vertex> next_vertex_;
   std::vector<RimLink> rim_;
-  std::vector<Sibling> siblings_;  // by node
+  std::vector<CycleLink> cycle_links_;  // by node
   std::vector<Blossom> blossoms_;
   std::vector<Node> unused_nodes_;
 };

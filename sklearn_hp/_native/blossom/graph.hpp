@@ -7,6 +7,10 @@
 
 namespace hp {
 
+// Some perfect matching of the graph must weigh no more than about this, and no edge
+// more than twice as much. The bits above are headroom for the duals.
+constexpr Weight full_scale = Weight{1} << 56;
+
 class Graph {
  public:
   // One direction of an edge: an index into the adjacency arrays.

@@ -11,7 +11,7 @@ Blossoms::Blossoms(const Graph& graph)
       top_(graph.size()),
       next_vertex_(graph.size(), no_vertex),
       rim_(graph.size()),
-      siblings_(graph.size() + graph.size() / 2) {
+      cycle_links_(graph.size() + graph.size() / 2) {
   blossoms_.reserve(graph.size() / 2);
   for (Vertex v = 0; v < graph.size(); ++v) {
     members_[v] = {0, v, 0};
@@ -21,21 +21,21 @@ Blossoms::Blossoms(const Graph& graph)
 }
 
 Vertex Blossoms::shrink(const Cycle& cycle, Weight now) {
-  Vertex largest = label(cycle.front().u);
+  Vertex largest = leader(cycle.front().u);
   Vertex n_vertices = 0;
   for (const Edge& edge : cycle) {
-    const Node child = top_[label(edge.u)];
-    const Node next = top_[label(edge.v)];
-    siblings_[child] = {next, edge};
+    const Node child = top_[leader(edge.u)];
+    const Node next = top_[leader(edge.v)];
+    cycle_links_[child] = {next, edge};
     next_vertex_[last_of(child)] = first_of(next);
     n_vertices += size_of(child);
-    if (size_of(child) > size(largest)) largest = label(edge.u);
+    if (size_of(child) > size(largest)) largest = leader(edge.u);
   }
 
-  const Node first_child = top_[label(cycle.front().u)];
-  const Node last_child = top_[label(cycle.back().u)];
+  const Node first_child = top_[leader(cycle.front().u)];
+  const Node last_child = top_[leader(cycle.back().u)];
   for (const Edge& edge : cycle) {
-    if (label(edge.u) != largest) absorb(label(edge.u), largest, now);
+    if (leader(edge.u) != largest) absorb(leader(edge.u), largest, now);
   }
   top_[largest] = store({potential(largest, now), largest, first_of(first_child),
                          last_of(last_child), n_vertices, first_child});
@@ -53,49 +53,49 @@ Blossoms::Node Blossoms::store(const Blossom& blossom) {
   return node;
 }
 
-void Blossoms::absorb(Vertex child_label, Vertex label, Weight now) {
-  const Weight difference = potential(child_label, now) - potential(label, now);
-  members_[child_label].offset = 0;
-  visit_vertices(top_[child_label], [&](Vertex v) {
+void Blossoms::absorb(Vertex child_leader, Vertex leader, Weight now) {
+  const Weight difference = potential(child_leader, now) - potential(leader, now);
+  members_[child_leader].offset = 0;
+  visit_vertices(top_[child_leader], [&](Vertex v) {
     members_[v].offset += difference;
-    members_[v].label = label;
+    members_[v].leader = leader;
   });
   // Splice the two circular rims into one.
-  std::swap(rim_[rim_[label].next].previous, rim_[rim_[child_label].next].previous);
-  std::swap(rim_[label].next, rim_[child_label].next);
+  std::swap(rim_[rim_[leader].next].previous, rim_[rim_[child_leader].next].previous);
+  std::swap(rim_[leader].next, rim_[child_leader].next);
 }
 
-void Blossoms::open(Vertex label, Cycle& cycle) {
-  const Node node = top_[label];
+void Blossoms::open(Vertex leader, Cycle& cycle) {
+  const Node node = top_[leader];
   const Node first_child = blossom(node).first_child;
-  members_[label].offset = blossom(node).inner_potential;
+  members_[leader].offset = blossom(node).inner_potential;
   unused_nodes_.push_back(node);
 
   cycle.clear();
   Node child = first_child;
   do {
-    cycle.push_back(siblings_[child].edge);
-    top_[label_of(child)] = child;
-    if (label_of(child) != label) release(child, label);
-    child = siblings_[child].next;
+    cycle.push_back(cycle_links_[child].edge);
+    top_[leader_of(child)] = child;
+    if (leader_of(child) != leader) release(child, leader);
+    child = cycle_links_[child].next;
   } while (child != first_child);
 }
 
-void Blossoms::release(Node child, Vertex label) {
-  const Vertex child_label = label_of(child);
-  const Weight difference = members_[child_label].offset;
+void Blossoms::release(Node child, Vertex leader) {
+  const Vertex child_leader = leader_of(child);
+  const Weight difference = members_[child_leader].offset;
   visit_vertices(child, [&](Vertex v) {
     members_[v].offset -= difference;
-    members_[v].label = child_label;
+    members_[v].leader = child_leader;
     if (rim_[v].next != no_vertex) remove_from_rim(v);
   });
-  members_[child_label] = {members_[label].offset + difference, child_label, 0};
-  rim_[child_label] = {child_label, child_label};
+  members_[child_leader] = {members_[leader].offset + difference, child_leader, 0};
+  rim_[child_leader] = {child_leader, child_leader};
 
   // Edges between the child and its siblings now leave a top-level blossom.
   visit_vertices(child, [&](Vertex v) {
     for (Graph::Arc arc = graph_.begin(v); arc != graph_.end(v); ++arc) {
-      if (members_[graph_.head(arc)].label == child_label) continue;
+      if (members_[graph_.head(arc)].leader == child_leader) continue;
       add_to_rim(v);
       add_to_rim(graph_.head(arc));
     }
@@ -104,10 +104,10 @@ void Blossoms::release(Node child, Vertex label) {
 
 void Blossoms::add_to_rim(Vertex v) {
   if (rim_[v].next != no_vertex) return;
-  const Vertex leader = label(v);
-  rim_[v] = {rim_[leader].previous, leader};
+  const Vertex own = leader(v);
+  rim_[v] = {rim_[own].previous, own};
   rim_[rim_[v].previous].next = v;
-  rim_[leader].previous = v;
+  rim_[own].previous = v;
 }
 
 void Blossoms::remove_from_rim(Vertex v) {
@@ -123,7 +123,7 @@ Certificate Blossoms::certificate(const std::vector<Edge>& match) const {
   certificate.order.reserve(n);
   std::vector<Vertex> position(n);
   for (Vertex top = 0; top < n; ++top) {
-    if (label(top) != top) continue;
+    if (leader(top) != top) continue;
     visit_vertices(top_[top], [&](Vertex v) {
       position[v] = static_cast<Vertex>(certificate.order.size());
       certificate.order.push_back(v);
@@ -141,14 +141,14 @@ Certificate Blossoms::certificate(const std::vector<Edge>& match) const {
 
 // Walks down one top-level blossom with a stack of its own, as nesting can be 100,000
 // deep. In each cycle the child that holds the base is left out and the others pair up.
-void Blossoms::describe(Vertex label, Vertex base, const std::vector<Vertex>& position,
+void Blossoms::describe(Vertex leader, Vertex base, const std::vector<Vertex>& position,
                         Certificate& certificate) const {
   struct Pending {
     Node node;
     Vertex base;
     Weight around;  // the duals of the blossoms that enclose the node
   };
-  std::vector<Pending> stack{{top_[label], base, 0}};
+  std::vector<Pending> stack{{top_[leader], base, 0}};
   while (!stack.empty()) {
     const Pending parent = stack.back();
     stack.pop_back();
@@ -157,7 +157,7 @@ void Blossoms::describe(Vertex label, Vertex base, const std::vector<Vertex>& po
       continue;
     }
     const Blossom& set = blossom(parent.node);
-    const Weight around = potential(set.label, 0) - set.inner_potential;
+    const Weight around = potential(set.leader, 0) - set.inner_potential;
     if (around != parent.around) {
       certificate.odd_sets.push_back(
           {position[set.first], position[set.last] + 1, around - parent.around});
@@ -165,17 +165,17 @@ void Blossoms::describe(Vertex label, Vertex base, const std::vector<Vertex>& po
 
     Node based = set.first_child;
     while (position[last_of(based)] < position[parent.base]) {
-      based = siblings_[based].next;
+      based = cycle_links_[based].next;
     }
     const std::size_t n_waiting = stack.size();
     stack.push_back({based, parent.base, around});
-    for (Node child = siblings_[based].next; child != based;) {
-      const auto [partner, edge] = siblings_[child];
+    for (Node child = cycle_links_[based].next; child != based;) {
+      const auto [partner, edge] = cycle_links_[child];
       certificate.mate[edge.u] = edge.v;
       certificate.mate[edge.v] = edge.u;
       stack.push_back({child, edge.u, around});
       stack.push_back({partner, edge.v, around});
-      child = siblings_[partner].next;
+      child = cycle_links_[partner].next;
     }
     // Put the first child on top, so that the sets come out sorted by position.
     const auto children = stack.begin() + n_waiting;

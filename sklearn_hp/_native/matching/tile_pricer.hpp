@@ -1,7 +1,8 @@
 // Candidates and pricing for the matching in many dimensions.
 #pragma once
 
-#include "tile_search.hpp"
+#include "../search/tile_search.hpp"
+#include "pricing.hpp"
 
 namespace hp {
 
@@ -11,7 +12,7 @@ namespace hp {
 // whose potential has outgrown what their list can vouch for.
 class TilePricer final : public Pricer {
  public:
-  explicit TilePricer(const TileSearch& search);
+  explicit TilePricer(const TileSearch& search) : search_(search) {}
 
   std::vector<MeasuredEdge> candidates() override;
   std::vector<PricedEdge> price(const Pricing& pricing, bool thorough) override;
@@ -21,7 +22,7 @@ class TilePricer final : public Pricer {
   std::vector<PricedEdge> price_unlisted(const Pricing& pricing) const;
 
   const TileSearch& search_;
-  NeighborLists lists_;
+  NeighborLists lists_{0, 0, infinity};
   // A pair that is in neither end's list is at least as long as the sum of their radii.
   std::vector<double> radius_;
 };

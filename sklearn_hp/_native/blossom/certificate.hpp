@@ -1,6 +1,7 @@
 // A matching together with the dual solution that proves it optimal (Edmonds, 1965).
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "graph.hpp"

@@ -1,8 +1,8 @@
 // What the blossom solver does while no tree stands: the greedy start, the choice of
 // roots, and the repair of duals that a new edge violates.
-#include <algorithm>
-
 #include "solver.hpp"
+
+#include <algorithm>
 
 namespace hp {
 namespace {
@@ -65,7 +65,7 @@ void BlossomSolver::match_large_scales(
     for (const Vertex v : vertices) match_greedily(v);
     std::vector<Vertex> roots;
     for (const Vertex v : vertices) {
-      if (label(v) == v && !match_[v].exists()) roots.push_back(v);
+      if (leader(v) == v && !match_[v].exists()) roots.push_back(v);
     }
     grow_forest(roots, 0);
   }
@@ -73,37 +73,37 @@ void BlossomSolver::match_large_scales(
 
 // Raises the dual of a single unmatched vertex until an edge is tight.
 void BlossomSolver::match_greedily(Vertex v) {
-  if (match_[label(v)].exists() || blossoms_.size(label(v)) > 1) return;
+  if (match_[leader(v)].exists() || blossoms_.size(leader(v)) > 1) return;
   Weight least_slack = never;
   Vertex partner = no_vertex;
   for (Graph::Arc arc = graph_.begin(v); arc != graph_.end(v); ++arc) {
     const Vertex head = graph_.head(arc);
     const Weight slack = graph_.weight(arc) - potential(v) - potential(head);
     if (slack < least_slack ||
-        (slack == least_slack && !match_[label(head)].exists())) {
+        (slack == least_slack && !match_[leader(head)].exists())) {
       least_slack = slack;
       partner = head;
     }
   }
   blossoms_.add_to_dual(v, least_slack);
-  if (!match_[label(partner)].exists()) match({v, partner});
+  if (!match_[leader(partner)].exists()) match({v, partner});
 }
 
-std::vector<Vertex> BlossomSolver::unmatched_labels(Vertex first, Vertex last) const {
-  std::vector<Vertex> labels;
+std::vector<Vertex> BlossomSolver::unmatched_leaders(Vertex first, Vertex last) const {
+  std::vector<Vertex> leaders;
   for (Vertex v = first; v < last; ++v) {
-    if (label(v) == v && !match_[v].exists()) labels.push_back(v);
+    if (leader(v) == v && !match_[v].exists()) leaders.push_back(v);
   }
-  return labels;
+  return leaders;
 }
 
 void BlossomSolver::solve() {
   const Vertex n = graph_.size();
   for (Vertex first = 0; n > 4 * region_size && first < n; first += region_size) {
-    const auto roots = unmatched_labels(first, std::min(n, first + region_size));
+    const auto roots = unmatched_leaders(first, std::min(n, first + region_size));
     if (roots.size() > left_in_region) grow_forest(roots, left_in_region);
   }
-  grow_forest(unmatched_labels(0, n), 0);
+  grow_forest(unmatched_leaders(0, n), 0);
   // Setting up a solver costs about as much as scanning every arc a few times.
   if (first_cost_ == 0) first_cost_ = n_scanned_ + 4 * graph_.n_edges();
   n_scanned_ = 0;
@@ -117,14 +117,14 @@ void BlossomSolver::admit(const WeightedEdge& edge, bool violated) {
   // Lowering a blossom around both ends does not change the edge's slack.
   Vertex end = potential(edge.u) >= potential(edge.v) ? edge.u : edge.v;
   const Vertex other = edge.u + edge.v - end;
-  if (blossoms_.size(label(other)) < blossoms_.size(label(end))) end = other;
-  while (label(edge.u) == label(edge.v)) {
-    unmatch(label(end));
+  if (blossoms_.size(leader(other)) < blossoms_.size(leader(end))) end = other;
+  while (leader(edge.u) == leader(edge.v)) {
+    unmatch(leader(end));
     open_at(end);
   }
   const Weight excess = potential(edge.u) + potential(edge.v) - edge.weight;
   if (excess > 0) {
-    unmatch(label(end));
+    unmatch(leader(end));
     lower(end, excess);
   }
 }
@@ -132,31 +132,31 @@ void BlossomSolver::admit(const WeightedEdge& edge, bool violated) {
 // Opens the blossom around `base`, whose child inherits the blossom's match, and pairs
 // up the other children. Leaves them in cycle_, with that child first.
 void BlossomSolver::open_at(Vertex base) {
-  const Edge old_match = match_[label(base)];
-  blossoms_.open(label(base), cycle_);
+  const Edge old_match = match_[leader(base)];
+  blossoms_.open(leader(base), cycle_);
   const auto holds_base = [&](const Edge& step) {
-    return label(step.u) == label(base);
+    return leader(step.u) == leader(base);
   };
   std::rotate(cycle_.begin(), std::find_if(cycle_.begin(), cycle_.end(), holds_base),
               cycle_.end());
-  match_[label(base)] = old_match;
+  match_[leader(base)] = old_match;
   for (std::size_t child = 1; child < cycle_.size(); child += 2) match(cycle_[child]);
 }
 
 void BlossomSolver::unmatch(Vertex blossom) {
   if (!match_[blossom].exists()) return;
-  match_[label(match_[blossom].v)] = {};
+  match_[leader(match_[blossom].v)] = {};
   match_[blossom] = {};
 }
 
 // Lowers the potential of v, whose blossom is unmatched. A blossom's dual cannot fall
 // below 0, so those that run out are opened. A single vertex's dual can.
 void BlossomSolver::lower(Vertex v, Weight amount) {
-  while (blossoms_.size(label(v)) > 1 && blossoms_.dual(label(v), now_) < amount) {
-    amount -= blossoms_.dual(label(v), now_);
+  while (blossoms_.size(leader(v)) > 1 && blossoms_.dual(leader(v), now_) < amount) {
+    amount -= blossoms_.dual(leader(v), now_);
     open_at(v);
   }
-  blossoms_.add_to_dual(label(v), -amount);
+  blossoms_.add_to_dual(leader(v), -amount);
 }
 
 }  // namespace hp

@@ -1,9 +1,16 @@
-#include "first_matching.hpp"
+#include "start.hpp"
 
 #include <algorithm>
+#include <optional>
+
+#include "../search/spatial_order.hpp"
 
 namespace hp {
 namespace {
+
+// Below this size, a graph of all allowed pairs is cheap enough to settle whether a
+// perfect matching exists.
+constexpr Vertex max_complete_size = 2048;
 
 // Waiting vertices are mostly of one group, so trying more of them seldom helps.
 constexpr std::size_t max_tries = 16;
@@ -30,8 +37,8 @@ bool place(Vertex a, Vertex b, const PairRules& rules, std::vector<MeasuredEdge>
   return false;
 }
 
-}  // namespace
-
+// Pairs vertices that are near in order, leaving one out if their number is odd. It can
+// miss a matching only when most pairs of some vertex are forbidden by earlier graphs.
 std::optional<std::vector<MeasuredEdge>> first_matching(const PairSearch& search) {
   std::vector<MeasuredEdge> pairs;
   std::vector<Vertex> waiting;
@@ -52,6 +59,36 @@ std::optional<std::vector<MeasuredEdge>> first_matching(const PairSearch& search
     if (!place(waiting[k], waiting[k + 1], search.rules(), pairs, cursor)) return {};
   }
   return pairs;
+}
+
+std::vector<MeasuredEdge> consecutive_rows(const PairSearch& search) {
+  const std::vector<Vertex> vertex_of = inverse(search.rows());
+  std::vector<MeasuredEdge> pairs;
+  for (Vertex row = 0; row + 1 < search.size(); row += 2) {
+    pairs.push_back({vertex_of[row], vertex_of[row + 1], 0});
+  }
+  return pairs;
+}
+
+std::vector<MeasuredEdge> all_allowed_pairs(const PairSearch& search) {
+  if (search.size() > max_complete_size) throw NoSuchGraph();
+  std::vector<MeasuredEdge> pairs;
+  for (Vertex u = 0; u < search.size(); ++u) {
+    for (Vertex v = 0; v < u; ++v) {
+      if (search.rules().allowed(u, v)) pairs.push_back({u, v, 0});
+    }
+  }
+  return pairs;
+}
+
+}  // namespace
+
+Start find_start(const PairSearch& search, bool start_paired) {
+  auto pairs = start_paired ? consecutive_rows(search) : first_matching(search);
+  Start start{pairs ? std::move(*pairs) : all_allowed_pairs(search)};
+  search.measure_many(start.edges);
+  for (const MeasuredEdge& edge : start.edges) start.total += edge.length;
+  return start;
 }
 
 }  // namespace hp

@@ -45,56 +45,56 @@ class BlossomSolver {
   };
 
   // A vertex's next event. For each edge whose slack is falling, one end has an event
-  // no later than the time it reaches 0. An inner blossom's label has one for when its
+  // no later than the time it reaches 0. An inner blossom's leader has one for when its
   // dual does. Events may be stale, so they are checked when they come up.
   struct Alarm {
     Weight time = never;
     Graph::Arc arc = 0;
   };
 
-  // An entry in a tree's list of the labels that joined it, some of which have left.
+  // An entry in a tree's list of the leaders that joined it, some of which have left.
   struct Joined {
-    Vertex label;
+    Vertex leader;
     std::int32_t next;
   };
 
-  // solver.cpp: the search for augmenting paths.
+  // forest.cpp: the search for augmenting paths.
   void grow_forest(const std::vector<Vertex>& roots, std::size_t n_left);
-  void join(Vertex label, Vertex tree, int slope);
+  void join(Vertex leader, Vertex tree, int slope);
   void set_alarm(Vertex v, Weight time, Graph::Arc arc);
   bool scan(Vertex v);
-  void schedule(Vertex label);
+  void schedule(Vertex leader);
   void handle_alarm(Vertex v);
   void use_tight_edge(Edge edge);
-  Vertex grandparent(Vertex label) const;
+  Vertex grandparent(Vertex leader) const;
   Vertex common_ancestor(Vertex first, Vertex second);
   void shrink(Edge edge);
-  void expand(Vertex label);
+  void expand(Vertex leader);
   void flip_path_to_root(Edge edge);
   void dissolve(Vertex tree);
 
-  // restart.cpp: the changes made while no tree stands.
+  // solver.cpp: the changes made while no tree stands.
   std::vector<std::vector<Vertex>> start_duals();
   void match_large_scales(const std::vector<std::vector<Vertex>>& by_scale);
   void match_greedily(Vertex v);
-  std::vector<Vertex> unmatched_labels(Vertex first, Vertex last) const;
+  std::vector<Vertex> unmatched_leaders(Vertex first, Vertex last) const;
   void open_at(Vertex base);
-  void unmatch(Vertex label);
+  void unmatch(Vertex leader);
   void lower(Vertex v, Weight amount);
 
-  Vertex label(Vertex v) const { return blossoms_.label(v); }
+  Vertex leader(Vertex v) const { return blossoms_.leader(v); }
   Weight potential(Vertex v) const { return blossoms_.potential(v, now_); }
 
   void match(Edge edge) {
-    match_[label(edge.u)] = edge;
-    match_[label(edge.v)] = edge.reversed();
+    match_[leader(edge.u)] = edge;
+    match_[leader(edge.v)] = edge.reversed();
   }
 
   const Graph& graph_;
   Runner& runner_;
   Blossoms blossoms_;
-  std::vector<Edge> match_;    // by label: the matched edge that leaves the blossom
-  std::vector<Place> places_;  // by label
+  std::vector<Edge> match_;    // by leader: the matched edge that leaves the blossom
+  std::vector<Place> places_;  // by leader
   std::vector<Alarm> alarms_;  // by vertex
   RadixHeap events_;
   Weight now_ = 0;

@@ -1,4 +1,4 @@
-#include "bridges.hpp"
+#include "shortcuts.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -38,6 +38,9 @@ std::vector<std::vector<Vertex>> components(const Graph& graph, Vertex n_vertice
                    [](const auto& a, const auto& b) { return a.size() > b.size(); });
   return found;
 }
+
+// A smaller set fits into a list of partners whole.
+constexpr Vertex min_set_size = 8;
 
 }  // namespace
 
@@ -141,6 +144,66 @@ Vertex Bridges::best_partner(Vertex v, const Island& island, const Pricing& pric
     if (!pricing.graph.has_edge(v, priced.edge.v)) found.push_back(priced);
   }
   return best[0].size > 0 ? best[0][0].edge.v : no_vertex;
+}
+
+Substitutes::Substitutes(const PairSearch& search) : search_(search) {
+  collect(search.rules().groups());
+  collect(search.rules().tie_sets());
+}
+
+// Adds the large parts of a partition, which replace earlier sets of their vertices.
+void Substitutes::collect(const Vertex* parts) {
+  if (parts == nullptr) return;
+  const Vertex n = search_.size();
+  std::vector<Vertex> sizes(*std::max_element(parts, parts + n) + 1, 0);
+  std::vector<Vertex> set_of_part(sizes.size(), no_vertex);
+  for (Vertex v = 0; v < n; ++v) ++sizes[parts[v]];
+  for (Vertex v = 0; v < n; ++v) {
+    if (sizes[parts[v]] < min_set_size) continue;
+    Vertex& set = set_of_part[parts[v]];
+    if (set == no_vertex) {
+      set = static_cast<Vertex>(sets_.size());
+      sets_.emplace_back();
+    }
+    sets_[set].push_back(v);
+    set_of_.resize(n, no_vertex);
+    set_of_[v] = set;
+  }
+}
+
+Vertex Substitutes::any_substitute(Vertex v) {
+  if (set_of_[v] == no_vertex) return v;
+  const std::vector<Vertex>& set = sets_[set_of_[v]];
+  return set[random_() % set.size()];
+}
+
+std::vector<PricedEdge> Substitutes::vary(const std::vector<PricedEdge>& edges,
+                                          const Pricing& pricing) {
+  if (sets_.empty()) return {};
+  std::vector<MeasuredEdge> pairs;
+  std::size_t step = 0;
+  for (const auto& [edge, slack] : edges) {
+    search_.runner().poll(step++);
+    const bool has_ghost = std::max(edge.u, edge.v) == search_.size();
+    if (slack >= 0 || has_ghost ||
+        std::max(set_of_[edge.u], set_of_[edge.v]) == no_vertex)
+      continue;
+    const Vertex partner = any_substitute(edge.v);
+    for (const Vertex end : {edge.u, any_substitute(edge.u)}) {
+      if (pricing.rules.allowed(end, partner)) pairs.push_back({end, partner, 0});
+    }
+  }
+  search_.measure_many(pairs);
+
+  std::vector<PricedEdge> varied;
+  PricedLists violated(1, 1, 0);
+  for (const MeasuredEdge& pair : pairs) {
+    search_.runner().poll(step++);
+    violated.restart(0, 0);
+    pricing.offer(pair, violated, 0);
+    append(violated, varied);
+  }
+  return varied;
 }
 
 }  // namespace hp

@@ -1,0 +1,100 @@
+#include "graphs.hpp"
+
+#include "matching/kd_pricer.hpp"
+#include "matching/tile_pricer.hpp"
+#include "search/kd_search.hpp"
+#include "search/tile_search.hpp"
+#include "spanning_tree.hpp"
+
+namespace hp {
+namespace {
+
+DenseRows dense_rows(const SolverInput& input) {
+  return {input.values, input.n_rows, input.n_features};
+}
+
+std::unique_ptr<TileSource> make_source(const SolverInput& input) {
+  const bool squared = input.metric == Metric::squared_euclidean;
+  if (input.method == Method::dense_tiles) {
+    return make_dense_source(dense_rows(input), squared, input.instructions);
+  }
+  if (input.method == Method::sparse_tiles) {
+    return make_sparse_source(
+        {input.values, input.features, input.first, input.n_rows, input.n_features},
+        squared);
+  }
+  return make_host_source(input.host, input.n_rows);
+}
+
+template <class Algorithm>
+auto with_kd_search(const SolverInput& input, Runner& runner, Algorithm algorithm) {
+  const DenseRows data = dense_rows(input);
+  const Constraints& constraints = input.constraints;
+  if (input.metric == Metric::manhattan) {
+    return algorithm(KdSearch<Manhattan, 0>(data, constraints, runner));
+  }
+  if (input.metric == Metric::squared_euclidean) {
+    return algorithm(KdSearch<SquaredEuclidean, 0>(data, constraints, runner));
+  }
+  if (data.n_features == 2) {
+    return algorithm(KdSearch<Euclidean, 2>(data, constraints, runner));
+  }
+  if (data.n_features == 3) {
+    return algorithm(KdSearch<Euclidean, 3>(data, constraints, runner));
+  }
+  return algorithm(KdSearch<Euclidean, 0>(data, constraints, runner));
+}
+
+// Calls algorithm(search), with the search that the input asks for.
+template <class Algorithm>
+auto with_search(const SolverInput& input, Algorithm algorithm) {
+  Runner runner(input.host, input.method == Method::host_tiles ? 1 : input.n_threads);
+  if (input.method == Method::kd_tree) return with_kd_search(input, runner, algorithm);
+  return algorithm(TileSearch(make_source(input), input.constraints, runner));
+}
+
+template <class Norm, std::size_t fixed_size>
+KdPricer<Norm, fixed_size> pricer_for(const KdSearch<Norm, fixed_size>& search) {
+  return KdPricer<Norm, fixed_size>(search);
+}
+
+TilePricer pricer_for(const TileSearch& search) {
+  return TilePricer(search);
+}
+
+// Each edge once, in row numbers. Throws NoSuchGraph if a row has too few neighbours.
+std::vector<Edge> nearest_neighbor_edges(const PairSearch& search,
+                                         std::size_t n_neighbors) {
+  NeighborLists lists(search.size(), n_neighbors, infinity);
+  search.find_nearest({natural_order(search.size())}, lists);
+  for (Vertex v = 0; v < search.size(); ++v) {
+    if (lists[v].size < n_neighbors) throw NoSuchGraph();
+  }
+  std::vector<Edge> edges;
+  for (const MeasuredEdge& edge : edges_of(lists, n_neighbors, search.runner())) {
+    edges.push_back({search.rows()[edge.u], search.rows()[edge.v]});
+  }
+  return edges;
+}
+
+}  // namespace
+
+Matching solve_matching(const SolverInput& input, bool start_paired) {
+  return with_search(input, [&](const auto& search) {
+    auto pricer = pricer_for(search);
+    return minimum_matching(search, pricer, start_paired);
+  });
+}
+
+std::vector<Edge> solve_spanning_tree(const SolverInput& input) {
+  return with_search(input, minimum_spanning_tree);
+}
+
+std::vector<Edge> solve_nearest_neighbors(const SolverInput& input,
+                                          std::size_t n_neighbors) {
+  return with_search(input, [&](const PairSearch& search) {
+    return nearest_neighbor_edges(search, n_neighbors);
+  });
+}
+
+}  // namespace hp
