@@ -63,6 +63,15 @@ FILES = {
     "letter": PublicFile("letter.arff", "D. J. Slate"),
     "adult": PublicFile("adult-train.csv", "R. Kohavi, B. Becker"),
 }
+# The header of each of these files credits the people who made and labelled it.
+FILES |= {
+    name.replace(".", " "): PublicFile(f"arff/{name}.arff", "see the file's header")
+    for name in (
+        *("anneal", "balance.scale", "car", "cmc", "credit.a", "dermatology"),
+        *("eucalyptus", "kr.vs.kp", "page.blocks", "segment"),
+        *("tic-tac-toe", "vehicle", "waveform5000"),
+    )
+} | {"splice": PublicFile("arff/splice.arff", "see the file's header", id_column=0)}
 
 
 def available() -> list[str]:
