@@ -18,6 +18,7 @@ from ._plot import (
     ClassOverlapDisplay,
     ComparisonDisplay,
     GraphDisplay,
+    ScreeningDisplay,
 )
 from ._report import DifficultyReport, assess
 from ._selection import (
@@ -25,6 +26,7 @@ from ._selection import (
     DifficultyCheck,
     MetaLearningScorer,
     PreprocessingComparison,
+    ScreenedSearchCV,
     bound_curve,
     compare_preprocessing,
     hp_classif,
@@ -49,6 +51,8 @@ __all__ = [
     "HPDivergenceEstimator",
     "MetaLearningScorer",
     "PreprocessingComparison",
+    "ScreenedSearchCV",
+    "ScreeningDisplay",
     "assess",
     "backends",
     "bound_curve",

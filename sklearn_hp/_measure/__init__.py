@@ -25,4 +25,5 @@ from ._sample import check_raw_sample as check_raw_sample
 from ._sample import check_sample as check_sample
 from ._sample import encode_column as encode_column
 from ._sample import learner_targets as learner_targets
+from ._sample import take_rows as take_rows
 from ._seeding import seeded as seeded

@@ -37,7 +37,7 @@ class Measurement:
 def measure(
     sample: Sample, options: GraphOptions, *, check_copies: bool = True
 ) -> Measurement:
-    """Build the graph that the options solver_input on the rows of a sample."""
+    """Build the graph that the options describe on the rows of a sample."""
     n_rows = len(sample.labels)
     limit = block_limit(options.max_samples, n_rows)
     if min(limit, n_rows) > MAX_GRAPH_ROWS:

@@ -52,14 +52,18 @@ class Sample:
 
     def take(self, rows: IntArray) -> "Sample":
         """These rows, in the container that X came in."""
-        if self.is_pairwise:
-            X = self.X[np.ix_(rows, rows)]
-        elif isinstance(self.X, list | tuple):
-            X = [self.X[row] for row in rows]
-        else:
-            X = getattr(self.X, "iloc", self.X)[rows]
+        X = self.X[np.ix_(rows, rows)] if self.is_pairwise else take_rows(self.X, rows)
         groups = None if self.groups is None else self.groups[rows]
         return replace(self, X=X, labels=self.labels[rows], groups=groups)
+
+
+def take_rows(X: Any, rows: IntArray) -> Any:
+    """These rows of an array, a list, a frame or an Arrow table, in the same form."""
+    if isinstance(X, list | tuple):
+        return [X[row] for row in rows]
+    if type(X).__module__.startswith("pyarrow"):
+        return X.take(rows)
+    return getattr(X, "iloc", X)[rows]
 
 
 def check_sample(

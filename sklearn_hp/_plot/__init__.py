@@ -5,3 +5,4 @@ from ._comparison import ComparisonDisplay as ComparisonDisplay
 from ._curve import BoundCurveDisplay as BoundCurveDisplay
 from ._graph import GraphDisplay as GraphDisplay
 from ._overlap import ClassOverlapDisplay as ClassOverlapDisplay
+from ._screening import ScreeningDisplay as ScreeningDisplay

@@ -9,4 +9,6 @@ from ._feature_score import hp_classif as hp_classif
 from ._pipelines import features_seen as features_seen
 from ._pipelines import final_step as final_step
 from ._pipelines import fit_copy as fit_copy
+from ._pipelines import steps_of as steps_of
 from ._scorer import MetaLearningScorer as MetaLearningScorer
+from ._search import ScreenedSearchCV as ScreenedSearchCV

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._extras import require
+from .._graphs import check_features
 from .._measure import (
     Fold,
     GraphOptions,
@@ -27,10 +28,18 @@ from .._measure import (
     seeded,
     warn_of_copies,
 )
-from .._phrases import one_line, short_names
-from .._statistics import FoldEdges, check_confidence_level, paired_margin
+from .._phrases import listed, one_line, short_names
+from .._statistics import (
+    FoldEdges,
+    HeldOutRows,
+    LabelledGraph,
+    check_confidence_level,
+    kernel_losses,
+    paired_margin,
+)
 from .._typing import FloatArray, MetricLike, Seed
 from ..backends import GraphBackend
+from ._pipelines import fit_step, is_sampler, preprocessing_steps, transform_held_out
 
 _MAX_NAME_LENGTH = 40
 
@@ -46,7 +55,8 @@ class PreprocessingComparison:
     names : tuple of str
         The candidates' names. Equal scores keep the order in which they were given.
     fold_scores : ndarray of shape (n_candidates, n_folds)
-        The share of edges within a class, on each test fold.
+        The score on each test fold: the share of edges within a class, or with the
+        kernel method the estimate of the divergence.
     intervals : ndarray of shape (n_candidates, 2)
         The low and the high end for each of `differences`. They hold all together at
         `confidence_level`. The best candidate's is (0, 0).
@@ -54,6 +64,8 @@ class PreprocessingComparison:
         The level of the intervals.
     errors : dict of str to str
         For each candidate that failed, the reason.
+    method : {"graph", "kernel"}
+        How the candidates were scored.
 
     Examples
     --------
@@ -71,6 +83,7 @@ class PreprocessingComparison:
     intervals: FloatArray
     confidence_level: float
     errors: dict[str, str]
+    method: str = "graph"
 
     @property
     def best_name(self) -> str:
@@ -142,6 +155,7 @@ def compare_preprocessing(
     *,
     groups: ArrayLike | None = None,
     cv: Any = 5,
+    method: str = "graph",
     confidence_level: float = 0.95,
     backend: str | GraphBackend = "owm",
     balanced: bool = False,
@@ -151,17 +165,18 @@ def compare_preprocessing(
     n_jobs: int | None = None,
     random_state: Seed = 0,
 ) -> PreprocessingComparison:
-    """Rank preprocessings without training a classifier.
+    """Rank preprocessings without training your classifier.
 
     On the same folds for all, each candidate is fitted on the training rows and applied
-    to the test rows. Its score is the share of edges within a class in a graph on those
-    test rows. A candidate that fails is reported with a warning, and the rest go on.
+    to the test rows, where the classes should then lie apart. A candidate that fails is
+    reported with a warning, and the rest go on.
 
     Parameters
     ----------
     candidates : dict, or list of (str, transformer)
         The transformers, or pipelines of them, by name. Each is applied, even one that
-        can also predict, such as LDA. None or "passthrough" leaves X as it is.
+        can also predict, such as LDA. None or "passthrough" leaves X as it is. The
+        kernel method also judges samplers.
     X : {array-like, sparse matrix} of shape (n_samples, ...)
         The rows, in any form that the candidates take.
     y : array-like of shape (n_samples,)
@@ -171,12 +186,18 @@ def compare_preprocessing(
         two of its rows, and the intervals count it as one observation.
     cv : int, splitter or iterable of splits, default=5
         The number of shuffled, stratified folds, or the splits to use.
+    method : {"graph", "kernel"}, default="graph"
+        "graph" scores the share of edges within a class, in a graph on the test rows
+        alone. "kernel" scores the test rows against the training rows, by the Brier
+        skill of a kernel regression, which estimates the divergence. It picks better,
+        respects a time order and takes linear time, but has no use for `backend`,
+        `metric` or `max_samples`.
     confidence_level : float, default=0.95
         The level at which all the intervals hold together.
     backend : {"owm", "fr", "knn"} or GraphBackend, default="owm"
         The graph.
     balanced : bool, default=False
-        Draw equally many rows of each class, as for the balanced error.
+        Let the classes count equally, as for the balanced error.
     metric : str or callable, default="euclidean"
         Any metric of :func:`sklearn.metrics.pairwise_distances` but "precomputed".
     metric_params : dict, default=None
@@ -198,7 +219,8 @@ def compare_preprocessing(
     See Also
     --------
     ComparisonDisplay : Draw the result.
-    MetaLearningScorer : The same score, for a grid search.
+    ScreenedSearchCV : Go on to tune a model on the best candidates.
+    MetaLearningScorer : The graph's score, for a grid search.
 
     Examples
     --------
@@ -206,16 +228,12 @@ def compare_preprocessing(
     >>> from sklearn.preprocessing import StandardScaler
     >>> from sklearn_hp import compare_preprocessing
     >>> candidates = {"raw": None, "scaled": StandardScaler()}
-    >>> compare_preprocessing(candidates, *load_wine(return_X_y=True)).best_name
+    >>> X, y = load_wine(return_X_y=True)
+    >>> compare_preprocessing(candidates, X, y, method="kernel").best_name
     'scaled'
     """
     named = _check_candidates(candidates)
     check_confidence_level(confidence_level)
-    if metric == "precomputed":
-        raise ValueError(
-            "compare_preprocessing cannot use metric='precomputed': a transformer "
-            "needs features. Pass the features and a metric instead."
-        )
     options = check_options(
         backend,
         metric=metric,
@@ -225,31 +243,72 @@ def compare_preprocessing(
         n_jobs=n_jobs,
         random_state=random_state,
     )
+    _check_method(method, options)
     options, seed = replace(options, n_jobs=1), options.seed
     sample = check_raw_sample(X, y, groups)
     order = order_raw_rows(sample, seed)
     if order.n_duplicates and (numeric := as_numbers(sample)):
         warn_of_copies(numeric, order)
     splits = make_folds(cv, sample, order.rows)
-    check_each_fold_scores(splits, sample)
+    if method == "graph":
+        check_each_fold_scores(splits, sample)
+    else:
+        tests = [split.test for split in splits]
+        held_out = HeldOutRows.of(tests, sample.labels, sample.units, options.balanced)
 
     seeds = np.random.default_rng([seed, 1]).integers(2**31, size=len(splits)).tolist()
     outcomes = iter(
         Parallel(n_jobs=n_jobs)(
-            delayed(_try_fold)(candidate, sample, split, options, fold_seed)
+            delayed(_try_fold)(method, candidate, sample, split, options, fold_seed)
             for candidate in named.values()
             for split, fold_seed in zip(splits, seeds, strict=True)
         )
     )
-    edges, errors = {}, {}
+    results, errors = {}, {}
     for name in named:
         folds = [next(outcomes) for _ in splits]
         if reasons := [fold for fold in folds if isinstance(fold, str)]:
             errors[name] = reasons[0]
         else:
-            edges[name] = folds
+            results[name] = folds if method == "graph" else held_out.best_kernel(folds)
     _report_failures(errors, len(named))
-    return _rank(edges, errors, confidence_level)
+
+    if method == "graph":
+        ranking = _rank(results, _edge_agreements, paired_margin, confidence_level)
+    else:
+        ranking = _rank(
+            results, held_out.fold_scores, held_out.margin, confidence_level
+        )
+    names, scores, intervals = ranking
+    failed = ((0, len(errors)), (0, 0))
+    return PreprocessingComparison(
+        names=(*names, *errors),
+        fold_scores=np.pad(scores, failed, constant_values=np.nan),
+        intervals=np.pad(intervals, failed, constant_values=np.nan),
+        confidence_level=confidence_level,
+        errors=errors,
+        method=method,
+    )
+
+
+def _check_method(method: object, options: GraphOptions) -> None:
+    if method not in ("graph", "kernel"):
+        raise ValueError(f"method must be 'graph' or 'kernel'; got {method!r}.")
+    if options.metric == "precomputed":
+        raise ValueError(
+            "compare_preprocessing cannot use metric='precomputed': a transformer "
+            "needs features. Pass the features and a metric instead."
+        )
+    is_set = {
+        "backend": repr(options.backend) != "OWMBackend()",
+        "metric": options.metric != "euclidean" or bool(options.metric_params),
+        "max_samples": options.max_samples is not None,
+    }
+    if method == "kernel" and (unused := [name for name in is_set if is_set[name]]):
+        raise ValueError(
+            f"method='kernel' builds no graph, so it cannot use {listed(unused)}. Its "
+            "distance is Euclidean; end a candidate in Normalizer() for the cosine."
+        )
 
 
 def _check_candidates(candidates: Any) -> dict[str, Any]:
@@ -271,38 +330,49 @@ def _check_candidates(candidates: Any) -> dict[str, Any]:
 
 
 def _try_fold(
-    candidate: Any, sample: Sample, split: Fold, options: GraphOptions, seed: int
-) -> FoldEdges | str:
-    """The edges on one test fold, or why there are none."""
-    test = sample.take(split.test)
-    X = test.X
+    method: str,
+    candidate: Any,
+    sample: Sample,
+    split: Fold,
+    options: GraphOptions,
+    seed: int,
+) -> FoldEdges | FloatArray | str:
+    """The edges or the kernels' losses on one test fold, or why there are none."""
+    train, test = sample.take(split.train), sample.take(split.test)
     try:
-        if candidate is not None and not _is_passthrough(candidate):
-            transformer = _seeded_clone(candidate, seed)
-            train = sample.take(split.train)
-            transformer.fit(train.X, train.y)
-            X = transformer.transform(X)
-        features = check_sample(
-            X, test.y, test.groups, metric=options.metric, is_fold=True
-        )
-        graph = measure(features, options, check_copies=False).graph
+        if preprocessing_steps(candidate):
+            candidate = seeded(candidate, seed)
+        if method == "graph":
+            graph = _graph_on_test_rows(candidate, train, test, options)
+            return FoldEdges.of(graph, sample.units[split.test])
+        steps, X, y = preprocessing_steps(candidate), train.X, train.y
+        for step in steps:
+            X, y = fit_step(step, X, y)
+        test = replace(test, X=transform_held_out(steps, test.X))
+        return kernel_fold(X, y, test, options.balanced, seed)
     except Exception as error:
         # A candidate is the user's code, and can raise anything.
         return f"{type(error).__name__}: {error}"
-    return FoldEdges.of(graph, sample.units[split.test])
 
 
-def _is_passthrough(candidate: Any) -> bool:
-    return isinstance(candidate, str) and candidate == "passthrough"
-
-
-def _seeded_clone(candidate: Any, seed: int) -> Any:
-    if not hasattr(candidate, "transform"):
+def _graph_on_test_rows(
+    candidate: Any, train: Sample, test: Sample, options: GraphOptions
+) -> LabelledGraph:
+    X, steps = test.X, preprocessing_steps(candidate)
+    if steps and is_sampler(steps[-1]):
         raise TypeError(
-            f"{type(candidate).__name__} has no transform method, so it cannot be "
-            "applied to held-out rows. Pass the preprocessing without a classifier."
+            f"{type(steps[-1]).__name__} changes only the training rows, which a graph "
+            "on the test rows never sees. Pass method='kernel' to judge it."
         )
-    return seeded(candidate, seed)
+    if steps:
+        candidate.fit(train.X, train.y)
+        X = candidate.transform(X)
+    features = check_sample(X, test.y, test.groups, metric=options.metric, is_fold=True)
+    return measure(features, options, check_copies=False).graph
+
+
+def _edge_agreements(folds: list[FoldEdges]) -> FloatArray:
+    return np.array([1 - fold.rate for fold in folds])
 
 
 def _report_failures(errors: dict[str, str], n_candidates: int) -> None:
@@ -318,26 +388,29 @@ def _report_failures(errors: dict[str, str], n_candidates: int) -> None:
 
 
 def _rank(
-    edges: dict[str, list[FoldEdges]], errors: dict[str, str], confidence_level: float
-) -> PreprocessingComparison:
-    scores = {name: [1 - fold.rate for fold in folds] for name, folds in edges.items()}
+    results: dict[str, Any],
+    fold_scores: Callable[[Any], FloatArray],
+    margin: Callable[[Any, Any, float], float],
+    confidence_level: float,
+) -> tuple[list[str], FloatArray, FloatArray]:
+    """The names from best to worst, their folds' scores, and their intervals."""
+    scores = {name: fold_scores(result) for name, result in results.items()}
     means = {name: float(np.mean(values)) for name, values in scores.items()}
     # Rounded, so that the order of a sum does not decide between equal scores.
-    best, *others = sorted(means, key=lambda name: -round(means[name], 12))
+    best, *others = names = sorted(means, key=lambda name: -round(means[name], 12))
 
     # The best is chosen by looking, so any pair could be one of those reported.
-    level = 1 - (1 - confidence_level) / max(math.comb(len(edges), 2), 1)
+    level = 1 - (1 - confidence_level) / max(math.comb(len(results), 2), 1)
     intervals = [(0.0, 0.0)]
     for name in others:
-        difference = means[name] - means[best]
-        margin = paired_margin(edges[name], edges[best], level)
-        intervals.append((max(difference - margin, -1), min(difference + margin, 1)))
+        gap = means[name] - means[best]
+        radius = margin(results[name], results[best], level)
+        intervals.append((max(gap - radius, min(gap, -1)), min(gap + radius, 1)))
+    return names, np.array([scores[name] for name in names]), np.array(intervals)
 
-    failed = [[math.nan] * len(edges[best])] * len(errors)
-    return PreprocessingComparison(
-        names=(best, *others, *errors),
-        fold_scores=np.array([scores[name] for name in (best, *others)] + failed),
-        intervals=np.array(intervals + [(math.nan, math.nan)] * len(errors)),
-        confidence_level=confidence_level,
-        errors=errors,
-    )
+
+def kernel_fold(X: Any, y: Any, test: Sample, balanced: bool, seed: int) -> FloatArray:
+    """The kernels' losses on test rows, learned from X and y; all are transformed."""
+    labels = np.searchsorted(test.targets, np.ravel(y))
+    features = check_features(X), check_features(test.X)
+    return kernel_losses(features[0], labels, features[1], test.labels, balanced, seed)

@@ -1,14 +1,18 @@
 """Walking a pipeline: its steps, the features that reach its last, and fitting it."""
 
+import warnings
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
-from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.pipeline import Pipeline
 
 from .._estimators import BayesErrorBound, BayesErrorBoundCV, GraphEstimator
+from ..exceptions import DuplicateRowsWarning
 
 
 @dataclass(frozen=True)
@@ -84,25 +88,38 @@ def _find(steps: list[Step], name: str) -> int:
 
 def _is_skipped(step: Any) -> bool:
     """Samplers act only while fitting, so the predictor never sees them at work."""
-    return step is None or isinstance(step, str) or hasattr(step, "fit_resample")
+    return _does_nothing(step) or is_sampler(step)
+
+
+def _does_nothing(step: Any) -> bool:
+    return step is None or (isinstance(step, str) and step == "passthrough")
+
+
+def is_sampler(step: Any) -> bool:
+    """Whether the step changes the training rows, as imbalanced-learn's do."""
+    return hasattr(step, "fit_resample") and not hasattr(step, "transform")
 
 
 def _only_transforms(step: Any) -> bool:
     return hasattr(step, "transform") and not hasattr(step, "predict")
 
 
+def hidden_pipeline(predictor: Any) -> str | None:
+    """The name of a parameter in which a wrapper holds a pipeline, if there is one."""
+    params = predictor.get_params(deep=True) if hasattr(predictor, "get_params") else {}
+    names = (k for k, value in params.items() if isinstance(_unwrap(value), Pipeline))
+    return next(names, None)
+
+
 def _refuse_hidden_pipeline(predictor: Any) -> None:
     """Measuring the input of a wrapped pipeline would ignore its preprocessing."""
-    if not hasattr(predictor, "get_params"):
-        return
-    for name, value in predictor.get_params(deep=True).items():
-        if isinstance(_unwrap(value), Pipeline):
-            raise ValueError(
-                f"{type(predictor).__name__} hides a Pipeline in its parameter "
-                f"{name!r}, so the features that reach the predictor cannot be "
-                "measured. Move the preprocessing out of the wrapper, into a Pipeline "
-                "around it, or name the last step to apply with after_step."
-            )
+    if name := hidden_pipeline(predictor):
+        raise ValueError(
+            f"{type(predictor).__name__} hides a Pipeline in its parameter "
+            f"{name!r}, so the features that reach the predictor cannot be "
+            "measured. Move the preprocessing out of the wrapper, into a Pipeline "
+            "around it, or name the last step to apply with after_step."
+        )
 
 
 def final_step(estimator: Any) -> Any:
@@ -119,12 +136,76 @@ def check_gives_bounds(estimator: Any, name: str) -> None:
         )
 
 
+def fit_step(step: Any, X: Any, y: Any, **params: Any) -> tuple[Any, Any]:
+    """Fit one step as a pipeline would, and return the X and y that it hands on."""
+    if _does_nothing(step):
+        return X, y
+    if is_sampler(step):
+        X, y = step.fit_resample(X, y, **params)
+        return X, y
+    if hasattr(step, "fit_transform"):
+        return step.fit_transform(X, y, **params), y
+    return step.fit(X, y, **params).transform(X), y
+
+
+def preprocessing_steps(preprocessing: Any) -> list[Any]:
+    """The steps that do something, each of which must transform or resample."""
+    steps = [step.estimator for step in steps_of(preprocessing)]
+    for step in steps:
+        if not (_is_skipped(step) or hasattr(step, "transform")):
+            raise TypeError(
+                f"{type(step).__name__} has no transform method, so it cannot be "
+                "applied to held-out rows. Pass the preprocessing without a classifier."
+            )
+    return [step for step in steps if not _does_nothing(step)]
+
+
+def transform_held_out(steps: list[Any], X: Any) -> Any:
+    """Apply fitted steps to rows that they were not fitted on."""
+    for step in steps:
+        X = X if _is_skipped(step) else step.transform(X)
+    return X
+
+
 def fit_copy(estimator: Any, X: Any, y: Any, groups: Any) -> tuple[GraphEstimator, Any]:
     """Fit a clone, and return its last step with the features that reached it.
 
     The steps are run here so that `groups` arrives with metadata routing on or off.
     """
     *steps, last = (step.estimator for step in steps_of(clone(estimator)))
-    if steps:
-        X = make_pipeline(*steps).fit_transform(X, y)
+    for step in steps:
+        y_before = y
+        X, y = fit_step(step, X, y)
+        if is_sampler(step):
+            groups = _resampled_groups(step, groups)
+            _warn_of_sampler(step, y_before, y)
     return last.fit(X, y, groups=groups), X
+
+
+def _resampled_groups(sampler: Any, groups: Any) -> Any:
+    if groups is None:
+        return None
+    if not hasattr(sampler, "sample_indices_"):
+        raise ValueError(
+            f"{type(sampler).__name__} does not say which rows its output comes from, "
+            "so groups cannot follow it. Leave the sampler out, and pass balanced=True "
+            "to the bound."
+        )
+    return np.asarray(groups)[sampler.sample_indices_]
+
+
+def _warn_of_sampler(sampler: Any, y_before: Any, y: Any) -> None:
+    """Only dropping rows at random leaves each class with the distribution it had."""
+    name = type(sampler).__name__
+    if name == "RandomUnderSampler":
+        return
+    before = Counter(np.ravel(y_before).tolist())
+    adds_rows = bool(Counter(np.ravel(y).tolist()) - before)
+    action = "adds rows next to rows of their class" if adds_rows else "picks the rows"
+    warnings.warn(
+        f"{name} {action} before the graph is built, which can make the classes seem "
+        "far better separated than they are. Leave the sampler out, and pass "
+        "balanced=True for the balanced error.",
+        DuplicateRowsWarning if adds_rows else UserWarning,
+        stacklevel=4,
+    )

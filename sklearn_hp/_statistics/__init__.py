@@ -17,6 +17,8 @@ from ._intervals import bayes_error_interval as bayes_error_interval
 from ._intervals import check_confidence_level as check_confidence_level
 from ._intervals import divergence_interval as divergence_interval
 from ._intervals import wilson_interval as wilson_interval
+from ._kernel import HeldOutRows as HeldOutRows
+from ._kernel import kernel_losses as kernel_losses
 from ._losses import ClassWeights as ClassWeights
 from ._paired import FoldEdges as FoldEdges
 from ._paired import paired_margin as paired_margin

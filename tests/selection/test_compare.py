@@ -1,14 +1,26 @@
+import tracemalloc
+
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.optimize import brentq
+from scipy.signal import lfilter
+from scipy.stats import norm
 from sklearn.compose import make_column_transformer
-from sklearn.datasets import load_wine
+from sklearn.datasets import load_wine, make_classification
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import FitFailedWarning
 from sklearn.feature_extraction.text import TfidfVectorizer
-from sklearn.model_selection import KFold, StratifiedKFold, cross_val_score
+from sklearn.kernel_ridge import KernelRidge
+from sklearn.model_selection import (
+    KFold,
+    StratifiedKFold,
+    TimeSeriesSplit,
+    cross_val_score,
+)
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import FunctionTransformer, StandardScaler, TargetEncoder
 from sklearn.random_projection import GaussianRandomProjection
 from sklearn.svm import SVC
 
@@ -114,3 +126,127 @@ def test_frames_and_texts_reach_the_candidates_as_they_are():
 def test_bad_input_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         compare_preprocessing(**{"candidates": CANDIDATES, "X": X, "y": y} | options)
+
+
+def slow_kernel_score(X, y, cv):
+    """Exact kernel ridge regression, which the landmarks equal on so few rows."""
+    by_kernel = []
+    for gamma, ridge in [(0.2, 0.03), (1, 0.3), (4, 0.3)]:
+        losses = []
+        for train, test in cv.split(X, y):
+            onehot = np.eye(y.max() + 1)[y]
+            prior, scale = onehot[train].mean(axis=0), X[train].var(axis=0).sum()
+            model = KernelRidge(alpha=ridge, kernel="rbf", gamma=gamma / scale)
+            raw = model.fit(X[train], onehot[train] - prior).predict(X[test]) + prior
+            cuts = [
+                brentq(lambda t, p=p: (p - t).clip(0).sum() - 1, -2, 2) for p in raw
+            ]
+            errors = (raw - np.array(cuts)[:, None]).clip(0) - onehot[test]
+            losses.append((errors**2).sum(axis=1).mean())
+        by_kernel.append(np.mean(losses))
+    shares = np.mean([np.bincount(y[t]) / len(t) for _, t in cv.split(X, y)], axis=0)
+    chance = 1 - shares @ shares
+    return 1 - min(by_kernel) / chance
+
+
+@pytest.mark.parametrize("container", [np.asarray, sparse.csr_array, lambda X: X + 1e7])
+def test_kernel_score_is_the_brier_skill_of_kernel_ridge_regression(container):
+    X, y = load_wine(return_X_y=True)
+    X, cv = (X / X.std(axis=0)) * (np.median(X, axis=0) < X), StratifiedKFold(3)
+    result = compare_preprocessing({"": None}, container(X), y, cv=cv, method="kernel")
+    assert result.scores[0] == pytest.approx(slow_kernel_score(X, y, cv), abs=1e-6)
+
+
+@pytest.mark.parametrize(("share", "balanced"), [(0.5, False), (0.1, True)])
+def test_kernel_score_approaches_the_divergence(share, balanced):
+    rng = np.random.default_rng(0)
+    y = rng.random(6000) < share
+    X = rng.normal(size=(6000, 1)) + 2 * y[:, None]
+    x = np.linspace(-8, 10, 2001)
+    f, g = norm.pdf(x), norm.pdf(x, 2)
+    divergence = ((f - g) ** 2 / (f + g)).sum() * (x[1] - x[0]) / 2
+    result = compare_preprocessing({"": None}, X, y, method="kernel", balanced=balanced)
+    assert result.scores[0] == pytest.approx(divergence, abs=0.03)
+
+
+def test_kernel_method_keeps_sparse_rows_sparse():
+    rng = np.random.default_rng(0)
+    y = np.arange(600) % 2
+    columns = np.column_stack([y, rng.integers(2, 200_000, size=(600, 3))]).ravel()
+    X = sparse.csr_array((np.ones(2400), (np.arange(2400) // 4, columns)))
+    tracemalloc.start()
+    result = compare_preprocessing({"": None}, X, y, method="kernel", cv=2)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.scores[0] > 0.9
+    assert peak < 40e6  # Dense, X would take 960 MB.
+
+
+def test_kernel_method_is_not_fooled_by_slow_series_in_time_order():
+    rng = np.random.default_rng(0)
+    series = lfilter([1], [1, -0.99], rng.normal(size=(3000, 9)), axis=0)
+    y = series[:, 8] > 0
+    X = np.column_stack([series[:, :8], y + rng.normal(size=3000)])
+    candidates = {
+        "junk": FunctionTransformer(lambda X: X[:, :8]),
+        "signal": FunctionTransformer(lambda X: X[:, 8:]),
+    }
+    cv = TimeSeriesSplit(5)
+    result = compare_preprocessing(candidates, X, y, cv=cv, method="kernel")
+    assert result.best_name == "signal"
+    assert result.scores[1] < 0.05
+
+
+def test_kernel_method_keeps_groups_apart_and_ignores_row_order():
+    rng = np.random.default_rng(0)
+    groups = np.repeat(np.arange(120), 4)
+    X = rng.normal(size=(120, 8))[groups] + 0.01 * rng.normal(size=(480, 8))
+    y = rng.integers(2, size=120)[groups]
+
+    def score(rows, **options):
+        return compare_preprocessing(
+            {"": None}, X[rows], y[rows], method="kernel", **options
+        ).scores[0]
+
+    rows = rng.permutation(480)
+    assert score(rows) > 0.5 > 0.05 > score(rows, groups=groups[rows])
+    assert score(rows, groups=groups[rows]) == score(slice(None), groups=groups)
+
+
+@pytest.mark.parametrize("method", ["graph", "kernel"])
+def test_target_encoder_is_seeded_and_does_not_leak(method):
+    rng = np.random.default_rng(0)
+    X, y = rng.integers(150, size=(300, 2)), rng.integers(2, size=300)
+    candidates = {"target": TargetEncoder()}
+    first, second = (
+        compare_preprocessing(candidates, X, y, method=method) for _ in range(2)
+    )
+    np.testing.assert_array_equal(first.fold_scores, second.fold_scores)
+    # Encoded with their own labels, the training rows would give about -0.5.
+    chance = 0.5 if method == "graph" else 0
+    assert first.scores[0] == pytest.approx(chance, abs=0.1)
+
+
+def test_a_sampler_is_judged_by_the_kernel_and_refused_by_the_graph():
+    imblearn = pytest.importorskip("imblearn", exc_type=ImportError)
+    X, y = make_classification(400, weights=[0.9], class_sep=0.5, random_state=0)
+    candidates = {"none": None, "under": imblearn.under_sampling.RandomUnderSampler()}
+    result = compare_preprocessing(candidates, X, y, method="kernel")
+    assert result.is_worse.tolist() == [False, True]
+    assert result.best_name == "none"
+    with pytest.warns(FitFailedWarning, match="only the training rows.*'kernel'"):
+        compare_preprocessing(candidates, X, y)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"method": "brier"}, "method must be"),
+        ({"method": "kernel", "metric": "cosine"}, "cannot use metric"),
+        ({"method": "kernel", "backend": "fr"}, "cannot use backend"),
+        ({"method": "kernel", "cv": [(range(9, 99), range(9))]}, "all of one class"),
+    ],
+)
+def test_options_that_do_not_suit_the_method_are_refused(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        compare_preprocessing({"": None}, *load_wine(return_X_y=True), **options)

@@ -1,0 +1,352 @@
+"""A grid search that screens the preprocessings before it fits the model."""
+
+import time
+import warnings
+from functools import partial
+from numbers import Integral, Real
+from typing import Any, Self
+
+import numpy as np
+from sklearn import get_config
+from sklearn.base import clone, is_classifier
+from sklearn.metrics import check_scoring, get_scorer
+from sklearn.model_selection import GridSearchCV, check_cv
+from sklearn.utils import indexable
+from sklearn.utils.metadata_routing import process_routing
+from sklearn.utils.parallel import Parallel
+
+from .._measure import Fold, check_raw_sample
+from ._grid import Grid, split_grid
+from ._race import Race
+from ._scorer import MetaLearningScorer
+from ._screens import Screen
+from ._trials import Rows, Rules
+
+# Scores to which every row adds alike. The others favour the small classes.
+_ROW_SCORES = ("accuracy", "neg_log_loss", "neg_brier_score", "_micro", "_weighted")
+
+
+class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
+    """Search a pipeline's grid, fitting the model only where it could win.
+
+    It takes the place of :class:`~sklearn.model_selection.GridSearchCV`. The parameters
+    of the last step are the model's settings, and the others make up a preprocessing.
+    Each preprocessing is fitted once for each fold, and screened without the model.
+    The best then race with the real model, under `scoring`.
+
+    Parameters
+    ----------
+    estimator : estimator
+        A pipeline of scikit-learn or imbalanced-learn. Anything else has no
+        preprocessing to screen, and gets a full grid search.
+    param_grid : dict or list of dicts
+        The values to try for each parameter. It may swap any step, the model too.
+    screen : "kernel" or MetaLearningScorer, default="kernel"
+        "kernel" is the score of ``compare_preprocessing(method="kernel")``. A
+        preprocessing that the screen cannot read, such as one that leaves missing
+        values or text, goes on to the race.
+    n_keep : int or "auto", default="auto"
+        A number keeps so many of the screen's best, and tries every setting on them.
+        "auto" keeps eight, tunes the model on the first, races the others at the
+        setting that won, and tries further settings on the best of those. Each kind of
+        model and each sampler in the grid keeps its own.
+    scoring : str, callable, list, tuple or dict, default=None
+        As for GridSearchCV. Of several scores, the one that `refit` names decides the
+        race, or else the first.
+    n_jobs : int, default=None
+        The number of joblib workers. None means 1, and -1 all processors.
+    refit : bool, str or callable, default=True
+        As for GridSearchCV: whether, or by which score, to refit the best candidate.
+    cv : int, splitter or iterable of splits, default=None
+        As for GridSearchCV. None means five folds. All stages use the same folds.
+    verbose : int, default=0
+        Above 0, print each stage. Above 1, also joblib's progress within it.
+    pre_dispatch : int or str, default="2*n_jobs"
+        The number of tasks that are dispatched at a time.
+    error_score : "raise" or float, default=numpy.nan
+        The score of a candidate that fails.
+    return_train_score : bool, default=False
+        Whether `cv_results_` also holds the scores on the training rows.
+
+    Attributes
+    ----------
+    cv_results_ : dict of arrays
+        As GridSearchCV's, for the candidates that were cross-validated, in the order of
+        the grid. The times of fitting include those of the preprocessing.
+    screening_results_ : dict of arrays
+        Per preprocessing: its "params", and a "param_" column for each of them; its
+        "screen_score", or NaN and the "screen_error"; the "stage" at which it left,
+        which is "screen", "race" or "final"; and the "n_settings" that were tried on
+        it, with their "best_test_score".
+    best_estimator_, best_score_, best_params_, best_index_
+        As GridSearchCV's.
+    scorer_, n_splits_, refit_time_, multimetric_
+        As GridSearchCV's.
+    classes_, n_features_in_, feature_names_in_
+        Those of the best estimator.
+
+    See Also
+    --------
+    ScreeningDisplay : Draw `screening_results_`.
+    compare_preprocessing : The screen alone, with intervals.
+
+    Notes
+    -----
+    The transformed folds are kept between the stages if together they fit in
+    scikit-learn's ``working_memory``, by default 1 GiB. Larger ones are made again in
+    each stage that needs them.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from sklearn.pipeline import Pipeline
+    >>> from sklearn.preprocessing import Normalizer, StandardScaler
+    >>> from sklearn.svm import SVC
+    >>> from sklearn_hp import ScreenedSearchCV
+    >>> search = ScreenedSearchCV(
+    ...     Pipeline([("scale", "passthrough"), ("svc", SVC())]),
+    ...     {"scale": [None, Normalizer(), StandardScaler()], "svc__C": [0.01, 1]},
+    ...     n_keep=1,
+    ... )
+    >>> search.fit(*load_wine(return_X_y=True)).best_params_
+    {'scale': StandardScaler(), 'svc__C': 1}
+    >>> search.screening_results_["stage"].tolist()
+    ['screen', 'screen', 'final']
+    """
+
+    cv_results_: dict[str, Any]
+
+    def __init__(
+        self,
+        estimator: Any,
+        param_grid: Any,
+        *,
+        screen: str | MetaLearningScorer = "kernel",
+        n_keep: int | str = "auto",
+        scoring: Any = None,
+        n_jobs: int | None = None,
+        refit: Any = True,
+        cv: Any = None,
+        verbose: int = 0,
+        pre_dispatch: int | str = "2*n_jobs",
+        error_score: Any = np.nan,
+        return_train_score: bool = False,
+    ) -> None:
+        super().__init__(
+            estimator,
+            param_grid,
+            scoring=scoring,
+            n_jobs=n_jobs,
+            refit=refit,
+            cv=cv,
+            verbose=verbose,
+            pre_dispatch=pre_dispatch,
+            error_score=error_score,
+            return_train_score=return_train_score,
+        )
+        self.screen = screen
+        self.n_keep = n_keep
+
+    def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
+        """Screen the preprocessings, race the best, and refit the winner.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_samples, ...)
+            The rows, in any form that the pipeline takes.
+        y : array-like of shape (n_samples,), default=None
+            The target. Unless it holds classes, every preprocessing enters the race.
+        **params : dict
+            As for GridSearchCV: `groups`, and the metadata of the steps, the scorer and
+            the splitter. The screen respects `groups`, and ignores weights.
+
+        Returns
+        -------
+        self : object
+            The fitted search.
+        """
+        self._check_options()
+        grid = split_grid(self.estimator, self.param_grid)
+        if grid is None:
+            super().fit(X, y, **params)
+            self.screening_results_ = _unscreened(self.cv_results_, self.refit)
+            return self
+
+        scorer, scorers = self._scorers()
+        X, y = indexable(X, y)
+        rows, split_params = self._route(X, y, params)
+        cv = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
+        numbers = np.arange(X.shape[0] if hasattr(X, "shape") else len(X))
+        splits = cv.split(X, y, **split_params)
+        folds = [Fold(numbers[train], numbers[test]) for train, test in splits]
+        if not folds:
+            raise ValueError("cv gave no splits. A generator can be used only once.")
+
+        screen = self._screen(grid, rows, params.get("groups"), folds)
+        budget = 2**20 * get_config()["working_memory"]
+        rules = Rules(
+            grid.model_path,
+            scorer,
+            _scores_predictions(self.scoring),
+            bool(self.return_train_score),
+            raises=self.error_score == "raise",
+            max_bytes=budget / (len(grid.pipelines) * len(folds)),
+        )
+        progress = 10 * (self.verbose > 1)
+        with Parallel(
+            self.n_jobs, verbose=progress, pre_dispatch=self.pre_dispatch
+        ) as p:
+            decisive = partial(_decisive, self.refit)
+            error_score = np.nan if rules.raises else self.error_score
+            race = Race(
+                grid, rows, folds, rules, p, decisive, error_score, self.verbose
+            )
+            race.run(screen, None if isinstance(self.n_keep, str) else self.n_keep)
+
+        results = race.cv_results()
+        self._choose(results, race.metric_names, rows)
+        self.cv_results_, self.screening_results_ = (
+            results,
+            race.screening_results(screen),
+        )
+        self.multimetric_ = race.metric_names is not None
+        self.scorer_, self.n_splits_ = scorers or scorer, len(folds)
+        return self
+
+    def _check_options(self) -> None:
+        screen, n_keep, error_score = self.screen, self.n_keep, self.error_score
+        if isinstance(screen, MetaLearningScorer):
+            screen._options()
+            if screen._measure_names() != [screen.measure]:
+                raise ValueError(f"screen must have a single measure; got {screen!r}.")
+        elif not (isinstance(screen, str) and screen == "kernel"):
+            raise ValueError(
+                f"screen must be 'kernel' or a MetaLearningScorer; got {screen!r}."
+            )
+        is_count = isinstance(n_keep, Integral) and not isinstance(n_keep, bool)
+        if not (int(n_keep) >= 1 if is_count else n_keep == "auto"):
+            raise ValueError(
+                f"n_keep must be 'auto' or an integer of at least 1; got {n_keep!r}."
+            )
+        if not (isinstance(error_score, Real) or error_score == "raise"):
+            raise ValueError(
+                f"error_score must be 'raise' or a number; got {error_score!r}."
+            )
+
+    def _scorers(self) -> tuple[Any, dict[str, Any] | None]:
+        """The scorer to call, and its parts if `scoring` lists several."""
+        raises = self.error_score == "raise"
+        scorer = check_scoring(self.estimator, self.scoring, raise_exc=raises)
+        if not isinstance(self.scoring, list | tuple | set | dict):
+            return scorer, None
+        named = _named(self.scoring)
+        _check_refit(self.refit, list(named))
+        return scorer, {k: check_scoring(self.estimator, v) for k, v in named.items()}
+
+    def _route(self, X: Any, y: Any, params: dict[str, Any]) -> tuple[Rows, Any]:
+        """The rows with the steps' and the scorer's metadata, and the splitter's."""
+        if get_config()["enable_metadata_routing"]:
+            routed = process_routing(self, "fit", **params)
+            rows = Rows(X, y, routed.estimator.fit, routed.scorer.score)
+            return rows, routed.splitter.split
+        of_steps = {name: value for name, value in params.items() if name != "groups"}
+        return Rows(X, y, of_steps, {}), {"groups": params.get("groups")}
+
+    def _screen(self, grid: Grid, rows: Rows, groups: Any, folds: list[Fold]) -> Screen:
+        if len(grid.pipelines) == 1:
+            return Screen(None, obstacle="There is only one preprocessing.")
+        if not all(hasattr(m, "fit") and is_classifier(m) for m in grid.models):
+            return Screen(None, obstacle="The model is not a classifier.")
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # The model says what it makes of y.
+                sample = check_raw_sample(rows.X, rows.y, groups)
+            balanced = not _counts_rows_alike(
+                _decisive(self.refit, _named(self.scoring))
+            )
+            return Screen.of(self.screen, sample, folds, balanced, grid.model_path)
+        except ValueError as error:
+            return Screen(None, obstacle=f"ValueError: {error}")
+
+    def _choose(
+        self, results: dict[str, Any], metrics: list[str] | None, rows: Rows
+    ) -> None:
+        """Set the best candidate, and refit it, as GridSearchCV does."""
+        refit, metric = self.refit, "score"
+        if metrics is not None:
+            _check_refit(refit, metrics)
+            if refit is False:
+                return
+            metric = refit
+        if callable(refit):
+            best = refit(results)
+            if not isinstance(best, Integral):
+                raise TypeError(f"refit must return an integer; got {best!r}.")
+            if not 0 <= int(best) < len(results["params"]):
+                raise IndexError(f"refit returned {best}, which is out of range.")
+        else:
+            best = results[f"rank_test_{metric}"].argmin()
+            self.best_score_ = results[f"mean_test_{metric}"][best]
+        self.best_index_, self.best_params_ = best, results["params"][best]
+        if not refit:
+            return
+        model = clone(self.estimator).set_params(**clone(self.best_params_, safe=False))
+        start = time.perf_counter()
+        self.best_estimator_ = model.fit(rows.X, rows.y, **rows.fit_params)
+        self.refit_time_ = time.perf_counter() - start
+        self.__dict__.pop("feature_names_in_", None)
+        if hasattr(model, "feature_names_in_"):
+            self.feature_names_in_ = model.feature_names_in_
+
+
+def _named(scoring: Any) -> dict[str, Any]:
+    if isinstance(scoring, list | tuple | set):
+        return {name: name for name in scoring}
+    return scoring if isinstance(scoring, dict) else {"score": scoring}
+
+
+def _decisive(refit: Any, scores: Any) -> Any:
+    """Of a dict by metric, the entry that decides the race."""
+    if not isinstance(scores, dict):
+        return scores
+    return scores[
+        refit if isinstance(refit, str) and refit in scores else next(iter(scores))
+    ]
+
+
+def _check_refit(refit: Any, metrics: list[str]) -> None:
+    if not (refit is False or callable(refit) or refit in metrics):
+        raise ValueError(
+            f"For multi-metric scoring, refit must be one of {metrics}, a callable or "
+            f"False; got {refit!r}."
+        )
+
+
+def _scores_predictions(scoring: Any) -> bool:
+    """Whether all the scorers are scikit-learn's own, which only call the model."""
+    kinds = str, type(None), type(get_scorer("accuracy"))
+    return all(isinstance(scorer, kinds) for scorer in _named(scoring).values())
+
+
+def _counts_rows_alike(scoring: Any) -> bool:
+    if isinstance(scoring, str):
+        return scoring.endswith(_ROW_SCORES) and scoring != "balanced_accuracy"
+    return scoring is None or repr(scoring) == repr(get_scorer("accuracy"))
+
+
+def _unscreened(results: dict[str, Any], refit: Any) -> dict[str, Any]:
+    """The `screening_results_` of a full grid search."""
+    prefix = "mean_test_"
+    means = {
+        k.removeprefix(prefix): results[k] for k in results if k.startswith(prefix)
+    }
+    return {
+        "params": [{}],
+        "screen_score": np.array([np.nan]),
+        "screen_error": np.array(
+            ["There is no preprocessing to screen."], dtype=object
+        ),
+        "stage": np.array(["final"]),
+        "n_settings": np.array([len(results["params"])]),
+        "best_test_score": np.fmax.reduce(_decisive(refit, means), keepdims=True),
+    }

@@ -1,0 +1,215 @@
+"""The joblib tasks of a search: fit a preprocessing on a fold, and try models on it."""
+
+import time
+import traceback
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn import get_config
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+from sklearn.utils.metadata_routing import process_routing
+
+from .._measure import Fold, take_rows
+from .._typing import IntArray
+from ._grid import steps_before, with_model
+from ._pipelines import fit_step, transform_held_out
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """X and y as the user gave them, with the metadata for fitting and for scoring."""
+
+    X: Any
+    y: Any
+    fit_params: dict[str, Any]
+    score_params: dict[str, Any]
+
+    def take(self, rows: IntArray) -> "Rows":
+        n_rows = _length(self.X)
+
+        def cut(value: Any) -> Any:
+            if _length(value) != n_rows:
+                return value
+            return take_rows(value.tocsr() if sparse.issparse(value) else value, rows)
+
+        return Rows(
+            cut(self.X),
+            cut(self.y),
+            {name: cut(value) for name, value in self.fit_params.items()},
+            {name: cut(value) for name, value in self.score_params.items()},
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """What all the tasks of one search share."""
+
+    model_path: str
+    scorer: Callable[..., Any]
+    #: Whether the scorer looks at predictions alone, and so can be given the model.
+    scores_predictions: bool
+    return_train_score: bool
+    raises: bool
+    #: Features larger than this, in bytes, are made again rather than kept.
+    max_bytes: float
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A preprocessing that was fitted on the training rows of one fold."""
+
+    pipeline: Any = None
+    #: What it hands to the model in fitting, and what it makes of the test rows.
+    X: Any = None
+    y: Any = None
+    X_test: Any = None
+    seconds: float = 0.0
+    error: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """How one candidate did on one fold."""
+
+    fit_time: float = 0.0
+    score_time: float = 0.0
+    #: Under "test" and "train", a score or a dict of them. A failure is its traceback.
+    scores: dict[str, Any] = field(default_factory=dict)
+    fit_error: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One preprocessing on one fold.
+
+    Arrays travel inside it, and not as arguments, for the reason in `build_graphs`.
+    """
+
+    pipeline: Any
+    rows: Rows
+    fold: Fold
+    rules: Rules
+    prepared: Prepared | None = None
+
+    def screen(
+        self, score: Callable[[Prepared, Fold], Any] | None
+    ) -> tuple[Any, Prepared | None]:
+        """The screen's result or why there is none, and the features if they fit."""
+        prepared = self._prepare()
+        result = prepared.error and prepared.error.strip().splitlines()[-1]
+        if score is not None and result is None:
+            try:
+                result = score(prepared, self.fold)
+            except Exception as error:
+                result = f"{type(error).__name__}: {error}"
+        size = _n_bytes(prepared.X) + _n_bytes(prepared.X_test)
+        return result, prepared if size <= self.rules.max_bytes else None
+
+    def run(self, models: list[Any]) -> list[Trial]:
+        """Fit and score each of the models."""
+        prepared = self.prepared or self._prepare()
+        if prepared.error is not None:
+            return [Trial(fit_error=prepared.error)] * len(models)
+        return [self._try(clone(model, safe=False), prepared) for model in models]
+
+    def _prepare(self) -> Prepared:
+        pipeline, train = clone(self.pipeline), self.rows.take(self.fold.train)
+        steps = steps_before(pipeline, self.rules.model_path)
+        X, y, start = train.X, train.y, time.perf_counter()
+        try:
+            params = _params_by_step(pipeline, train.fit_params, self.rules.model_path)
+            for step in steps:
+                X, y = fit_step(step.estimator, X, y, **params.get(step.path, {}))
+            seconds = time.perf_counter() - start
+            X_test = self._transform(pipeline, self.rows.take(self.fold.test).X)
+        except Exception:
+            return Prepared(error=self._failure())
+        return Prepared(pipeline, X, y, X_test, seconds)
+
+    def _transform(self, pipeline: Any, X: Any) -> Any:
+        steps = steps_before(pipeline, self.rules.model_path)
+        return transform_held_out([step.estimator for step in steps], X)
+
+    def _try(self, model: Any, prepared: Prepared) -> Trial:
+        path, start = self.rules.model_path, time.perf_counter()
+        pipeline = with_model(prepared.pipeline, path, model)
+        try:
+            params = self.rows.fit_params and self.rows.take(self.fold.train).fit_params
+            params = _params_by_step(pipeline, params, path).get(path, {})
+            if hasattr(model, "fit"):
+                # A model may overwrite its input, which the next one needs too.
+                model.fit(deepcopy(prepared.X), prepared.y, **params)
+        except Exception:
+            return Trial(time.perf_counter() - start, fit_error=self._failure())
+
+        fitted = time.perf_counter()
+        scores = {"test": self._score(pipeline, model, self.fold.test, prepared.X_test)}
+        score_time = time.perf_counter() - fitted
+        if self.rules.return_train_score:
+            scores["train"] = self._score(pipeline, model, self.fold.train)
+        return Trial(prepared.seconds + fitted - start, score_time, scores)
+
+    def _score(
+        self, pipeline: Any, model: Any, rows: IntArray, features: Any = None
+    ) -> Any:
+        given = self.rows.take(rows)
+        estimator, X = pipeline, given.X
+        is_plain = self.rules.scores_predictions and not given.score_params
+        if is_plain and features is not None:
+            estimator, X = model, deepcopy(features)
+        target = () if given.y is None else (given.y,)
+        try:
+            return self.rules.scorer(estimator, X, *target, **given.score_params)
+        except Exception:
+            return self._failure()
+
+    def _failure(self) -> str:
+        """The traceback of the error in hand, unless that is to be raised."""
+        if self.rules.raises:
+            raise
+        return traceback.format_exc()
+
+
+def _params_by_step(
+    estimator: Any, params: dict[str, Any], model_path: str, path: str = ""
+) -> dict[str, dict[str, Any]]:
+    """Hand out the metadata of `fit` as a pipeline would, down to the model."""
+    if not params or path == model_path or not isinstance(estimator, Pipeline):
+        return {path: params}
+    shares: dict[str, dict[str, Any]] = {name: {} for name, _ in estimator.steps}
+    if get_config()["enable_metadata_routing"]:
+        for name, methods in process_routing(estimator, "fit", **params).items():
+            for method in ("fit", "fit_transform", "fit_resample"):
+                shares[name] |= methods.get(method, {})
+    else:
+        for key, value in params.items():
+            name, _, rest = key.partition("__")
+            if name not in shares or not rest:
+                raise ValueError(
+                    f"The pipeline's fit does not accept {key!r}. Name the step that "
+                    f"it is for, as in '{estimator.steps[-1][0]}__{key}'."
+                )
+            shares[name][rest] = value
+    found: dict[str, dict[str, Any]] = {}
+    for name, step in estimator.steps:
+        inner = f"{path}__{name}" if path else name
+        found |= _params_by_step(step, shares[name], model_path, inner)
+    return found
+
+
+def _length(value: Any) -> int | None:
+    if shape := getattr(value, "shape", None):
+        return int(shape[0])
+    is_sequence = hasattr(value, "__len__") and not hasattr(value, "shape")
+    return len(value) if is_sequence and not isinstance(value, str | dict) else None
+
+
+def _n_bytes(X: Any) -> float:
+    if sparse.issparse(X):
+        return float(12 * X.nnz)
+    return 8.0 * float(np.prod(getattr(X, "shape", _length(X) or 0)))

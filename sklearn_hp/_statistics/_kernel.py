@@ -1,0 +1,196 @@
+"""The divergence as the Brier skill of kernel ridge regression, in linear time.
+
+The cross-edge rate tends to the lowest Brier score that any predictor can have, so the
+skill of one predictor on held-out rows estimates the divergence from below.
+
+The centred one-hot labels are regressed on the kernel ``exp(-g |a - b|^2 / v)``, where
+v is the summed variance of the features, so that neither a shift nor a common factor
+matters. The fit is restricted to the span of a few landmark rows (the subset of
+regressors; Rasmussen and Williams, Gaussian Processes for Machine Learning, 8.3.1).
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy import linalg, sparse
+
+from .._typing import FloatArray, IntArray
+from ._paired import margin_with_folds
+
+#: Pairs of g and the ridge penalty, from nearly linear to local.
+KERNELS = ((0.2, 0.03), (1.0, 0.3), (4.0, 0.3))
+N_LANDMARKS = 256
+# Kernel values are held for this many rows at a time.
+_CHUNK = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOutRows:
+    """The test rows of all the folds, end to end, and what each counts for."""
+
+    folds: IntArray
+    #: Codes shared by entries that are one row, or of one group.
+    units: IntArray
+    #: They sum to 1. The folds count equally, or if balanced the classes.
+    weights: FloatArray
+    #: The Brier score of predicting the class shares.
+    chance: float
+
+    @classmethod
+    def of(
+        cls,
+        tests: Sequence[IntArray],
+        labels: IntArray,
+        units: IntArray,
+        balanced: bool,
+    ) -> Self:
+        """From each fold's test rows, and the labels and units of all the rows."""
+        sizes, rows = np.array([len(test) for test in tests]), np.concatenate(tests)
+        folds, labels = np.repeat(np.arange(len(tests)), sizes), labels[rows]
+        weights = 1 / (len(tests) * sizes[folds])
+        shares = np.bincount(labels, weights)
+        if balanced:
+            weights /= np.count_nonzero(shares) * shares[labels]
+            shares = np.bincount(labels, weights)
+        if np.count_nonzero(shares) < 2:
+            raise ValueError(
+                "The held-out rows are all of one class, so they cannot be scored. Use "
+                "stratified folds, or hold out more rows."
+            )
+        return cls(folds, units[rows], weights, float(1 - shares @ shares))
+
+    def best_kernel(self, fold_losses: Sequence[FloatArray]) -> FloatArray:
+        """Per row, the loss over `chance`, under the kernel that is best on average."""
+        losses = np.concatenate(fold_losses, axis=1)
+        return np.asarray(losses[np.argmin(losses @ self.weights)] / self.chance)
+
+    def fold_scores(self, losses: FloatArray) -> FloatArray:
+        """Per fold, the skill. Their mean is the estimate of the divergence."""
+        sums = np.bincount(self.folds, self.weights * losses)
+        return np.asarray(1 - len(sums) * sums)
+
+    def margin(self, first: FloatArray, second: FloatArray, level: float) -> float:
+        """Half the width of the interval for the difference in skill."""
+        gaps = first - second
+        by_unit = np.bincount(self.units, self.weights * (gaps - self.weights @ gaps))
+        n_units = len(np.unique(self.units))
+        # That no unit differs in this sample does not show that none can.
+        variance = by_unit @ by_unit * n_units / max(n_units - 1, 1) + 1 / n_units**2
+        return margin_with_folds(
+            float(variance), n_units, self.fold_scores(gaps), level
+        )
+
+
+def kernel_losses(
+    train: Any,
+    labels: IntArray,
+    test: Any,
+    test_labels: IntArray,
+    balanced: bool,
+    seed: int,
+) -> FloatArray:
+    """Per kernel and test row, the Brier loss, from arrays or CSR arrays of features.
+
+    If ``balanced``, the training rows are weighted so that the classes count equally.
+    """
+    n_classes = max(int(labels.max()), int(test_labels.max())) + 1
+    train, test = _standardize(train, test)
+    counts = np.bincount(labels, minlength=n_classes)
+    weights = np.ones(len(labels))
+    if balanced:
+        weights = len(labels) / (np.count_nonzero(counts) * counts[labels])
+    prior = np.bincount(labels, weights, n_classes) / len(labels)
+    targets = (labels[:, None] == np.arange(n_classes)) - prior
+
+    landmarks = train[_choose_landmarks(labels, seed)]
+    coefficients = _fit(train, targets, np.sqrt(weights)[:, None], landmarks)
+    losses = np.empty((len(KERNELS), test.shape[0]))
+    for rows, index, kernel in _kernels(test, landmarks):
+        errors = _onto_simplex(kernel @ coefficients[index] + prior)
+        errors[np.arange(len(errors)), test_labels[rows]] -= 1
+        losses[index, rows] = _squared_norms(errors)
+    return losses
+
+
+def _standardize(train: Any, test: Any) -> tuple[Any, Any]:
+    """Shift and scale all columns alike, to a summed training variance of 1."""
+    n_train = train.shape[0]
+    if sparse.issparse(train) or sparse.issparse(test):
+        X = sparse.vstack([sparse.csr_array(train), sparse.csr_array(test)], "csr")
+        X = sparse.csr_array(X, dtype=np.float64)
+        # Only a column that is mostly filled can lie so far from 0, for its spread,
+        # that distances cancel. Shifting those at most doubles the stored values.
+        head = X[:n_train]
+        is_filled = np.bincount(head.indices, minlength=X.shape[1]) > n_train / 2
+        shift = sparse.csr_array((head.mean(axis=0) * is_filled)[None])
+        X = X - shift[np.zeros(X.shape[0], np.intp)]
+        values = X.data
+    else:
+        X = values = np.concatenate([train, test], dtype=np.float64)
+        X -= X[:n_train].mean(axis=0)
+    # The squares of the values as they came could overflow or vanish.
+    values /= max(values.max(initial=0), -values.min(initial=0)) or 1
+    head = X[:n_train]
+    mean = head.mean(axis=0)
+    variance = _squared_norms(head).mean() - mean @ mean
+    values *= variance**-0.5 if variance > 0 else 0
+    return X[:n_train], X[n_train:]
+
+
+def _choose_landmarks(labels: IntArray, seed: int) -> IntArray:
+    """Random rows, with small classes favoured so that each has some."""
+    if len(labels) <= N_LANDMARKS:
+        return np.arange(len(labels))
+    # The first to ring of exponential clocks are a weighted sample without replacement.
+    clocks = np.random.default_rng(seed).exponential(size=len(labels))
+    clocks *= np.sqrt(np.bincount(labels))[labels]
+    return np.argpartition(clocks, N_LANDMARKS)[:N_LANDMARKS]
+
+
+def _fit(X: Any, targets: FloatArray, roots: FloatArray, landmarks: Any) -> FloatArray:
+    """Per kernel, solve ``(K'WK + ridge K_mm) a = K'W targets``, with W = roots^2."""
+    size = landmarks.shape[0]
+    left = np.empty((len(KERNELS), size, size))
+    right = np.zeros((len(KERNELS), size, targets.shape[1]))
+    for _, index, kernel in _kernels(landmarks, landmarks):
+        left[index] = KERNELS[index][1] * kernel
+    for rows, index, kernel in _kernels(X, landmarks):
+        kernel *= roots[rows]
+        left[index] += kernel.T @ kernel
+        right[index] += kernel.T @ (roots[rows] * targets[rows])
+    for index, matrix in enumerate(left):
+        # Landmarks that coincide would make the matrix singular.
+        matrix.flat[:: size + 1] += 1e-12 * matrix.trace()
+        factor = linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
+        right[index] = linalg.cho_solve(factor, right[index], check_finite=False)
+    return right
+
+
+def _kernels(X: Any, landmarks: Any) -> Iterator[tuple[slice, int, FloatArray]]:
+    """For each chunk of rows and each kernel, its values against the landmarks."""
+    norms = _squared_norms(landmarks)
+    for start in range(0, X.shape[0], _CHUNK):
+        rows = slice(start, start + _CHUNK)
+        products = X[rows] @ (-2 * landmarks.T)
+        distances = products.toarray() if sparse.issparse(products) else products
+        distances += norms
+        distances += _squared_norms(X[rows])[:, None]
+        # The cap keeps products of kernel values clear of slow subnormal numbers.
+        distances.clip(0, 80, out=distances)
+        for index, (gamma, _) in enumerate(KERNELS):
+            kernel = distances * -gamma
+            yield rows, index, np.exp(kernel, out=kernel)
+
+
+def _squared_norms(X: Any) -> FloatArray:
+    norms = (X * X).sum(axis=1) if sparse.issparse(X) else np.einsum("ij,ij->i", X, X)
+    return np.asarray(norms)
+
+
+def _onto_simplex(points: FloatArray) -> FloatArray:
+    """The nearest probabilities along the last axis (Duchi et al., ICML 2008)."""
+    excess = np.sort(points)[..., ::-1].cumsum(axis=-1) - 1
+    shift = (excess / np.arange(1, points.shape[-1] + 1)).max(axis=-1, keepdims=True)
+    return np.asarray(np.maximum(points - shift, 0))
