@@ -32,6 +32,7 @@ from ._selection import (
     hp_classif,
 )
 from ._statistics import bounds_from_divergence, crossmatch_null
+from ._tables import TableEncoder
 
 __version__ = "0.1.0"
 
@@ -53,6 +54,7 @@ __all__ = [
     "PreprocessingComparison",
     "ScreenedSearchCV",
     "ScreeningDisplay",
+    "TableEncoder",
     "assess",
     "backends",
     "bound_curve",

@@ -2,7 +2,6 @@
 
 import argparse
 import difflib
-import re
 import unicodedata
 from argparse import Namespace
 from collections.abc import Callable, Sequence
@@ -11,10 +10,13 @@ from typing import NoReturn
 from .. import __version__
 from .._measure import GraphOptions, check_options
 from .._phrases import quoted, quoted_list, visible
-from .._tables import ReadOptions, Table, TableOptions, spellings_of
+from .._tables import ReadOptions, Table, TableOptions, simplified_name, spellings_of
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
-_FILE_HELP = "CSV or other delimited text, ARFF, Parquet or xlsx; - for standard input"
+_FILE_HELP = (
+    "CSV or other delimited text, ARFF, Parquet, xlsx, JSON Lines or libsvm; - for "
+    "standard input"
+)
 _COLUMNS_HELP = "COL is a column's name, in any case, or its number from 1."
 
 _MAX_SUGGESTED_CLASSES = 30
@@ -80,6 +82,7 @@ def _add_shared(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
         ("--drop", "leave these out"),
         ("--keep", "use these even if they look like identifiers"),
         ("--categorical", "read these as categories"),
+        ("--text", "read these as free text"),
     ):
         columns.add_argument(
             flag, nargs="+", action="extend", default=[], metavar="COL", help=purpose
@@ -148,8 +151,21 @@ def _separator(text: str) -> str:
 
 
 def read_options(args: Namespace) -> ReadOptions:
+    single = (getattr(args, name, None) for name in ("target", "groups", "time"))
     return ReadOptions(
-        args.sep, args.encoding, args.header, args.skip_lines, args.sheet
+        args.sep,
+        args.encoding,
+        args.header,
+        args.skip_lines,
+        args.sheet,
+        target=getattr(args, "target", None),
+        columns=(
+            *filter(None, single),
+            *args.drop,
+            *args.keep,
+            *args.categorical,
+            *args.text,
+        ),
     )
 
 
@@ -163,6 +179,7 @@ def table_options(args: Namespace, names: Sequence[str]) -> TableOptions:
         drop=columns("drop"),
         keep=columns("keep"),
         categorical=columns("categorical"),
+        text=columns("text"),
         missing_labels=None if missing_labels is None else tuple(missing_labels),
         decimal=args.decimal,
         date_order=args.date_order,
@@ -184,7 +201,7 @@ def find_column(text: str, names: Sequence[str], flag: str) -> str:
     """Match a name exactly, then loosely, and then as a number from 1."""
     if text in names:
         return text
-    for simplify in (str.strip, _without_case, _letters_and_digits):
+    for simplify in (str.strip, _without_case, simplified_name):
         wanted = simplify(text)
         matches = [name for name in names if wanted and simplify(name) == wanted]
         if len(matches) == 1:
@@ -206,13 +223,6 @@ def find_column(text: str, names: Sequence[str], flag: str) -> str:
 
 def _without_case(name: str) -> str:
     return unicodedata.normalize("NFKC", name).strip().casefold()
-
-
-def _letters_and_digits(name: str) -> str:
-    """Reduce "Body mass (g)" and "body_mass_g" to the same."""
-    # A name that the header repeats was given its column's number.
-    name = re.sub(r" \(column \d+\)$", "", _without_case(name))
-    return "".join(filter(str.isalnum, name)) if re.search(r"[^\W\d_]", name) else ""
 
 
 def target_hint(table: Table, rejected: str) -> str:

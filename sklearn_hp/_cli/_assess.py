@@ -11,8 +11,8 @@ from .._phrases import quoted
 from .._report import analyse, write_whole
 from .._tables import (
     Dataset,
+    FileTable,
     NotClassesError,
-    Table,
     TableOptions,
     prepare,
     read_table,
@@ -38,7 +38,7 @@ def run_assess(args: Namespace) -> None:
         read = read_table(args.file, read_options(args))
         begin("encoding the columns")
         options = table_options(args, read.table.names)
-        dataset = _prepare(read.table, args, options)
+        dataset = _prepare(read, args, options)
         notes = read.notes
         del read  # The cells take more memory than all that follows.
         report = analyse(dataset, graph_options(args), options, begin, quick=args.quick)
@@ -56,8 +56,9 @@ def run_assess(args: Namespace) -> None:
         print(report.to_json() if args.json else report)
 
 
-def _prepare(table: Table, args: Namespace, options: TableOptions) -> Dataset:
-    target = table.names[-1]
+def _prepare(read: FileTable, args: Namespace, options: TableOptions) -> Dataset:
+    table = read.table
+    target = read.default_target or table.names[-1]
     if args.target is not None:
         target = find_column(args.target, table.names, "--target")
     groups = None
@@ -103,6 +104,6 @@ def _is_input(path: Path, source: str) -> bool:
     """Compare files, not names: links and a shell's ``<`` give a file other names."""
     try:
         given = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
-    except OSError:
+    except (OSError, AttributeError):  # Standard input may be closed.
         return False
     return os.path.samestat(given, path.stat())

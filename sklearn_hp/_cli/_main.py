@@ -23,6 +23,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A name that the terminal cannot show must not cost the whole report.
         sys.stdout.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(argv)
+    if sys.stdout is None:
+        _say("error", "Standard output is closed, so nothing could be printed.")
+        return 1
     try:
         _run(args)
     except KeyboardInterrupt:
@@ -67,4 +70,6 @@ def _explain(error: Exception) -> str:
 
 
 def _say(kind: str, message: str) -> None:
-    print(f"sklearn-hp: {kind}: {visible(' '.join(message.split()))}", file=sys.stderr)
+    if sys.stderr is not None:  # Otherwise print would write to standard output.
+        line = visible(" ".join(message.split()))
+        print(f"sklearn-hp: {kind}: {line}", file=sys.stderr)

@@ -14,7 +14,7 @@ _TICK_SECONDS = 0.25
 @contextmanager
 def progress(n_steps: int) -> Iterator[Callable[[str], None]]:
     """Give a function to call as each step begins. Short work shows nothing."""
-    if not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield lambda step: None
         return
     bar = require("tqdm").tqdm(

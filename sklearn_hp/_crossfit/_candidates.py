@@ -24,6 +24,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import (
     FunctionTransformer,
     MaxAbsScaler,
+    Normalizer,
     QuantileTransformer,
     SplineTransformer,
     StandardScaler,
@@ -140,6 +141,9 @@ def default_families(size: TrainingSize, seed: int) -> list[Family]:
     ]
     if size.n_features > _WIDE:
         families.append(Family(_on_wide_features(size), _wide_scaler(size)))
+    if size.n_features > _WIDE and size.is_sparse:
+        # Scaling the columns would undo the weights of words.
+        families.append(Family({"unit-length logistic": _logistic(C=30)}, Normalizer()))
     if size.n_samples >= _FEW_ROWS:
         view = make_pipeline(FeatureScreen(), StandardScaler())
         families.append(Family(_on_screened_features(size), view))

@@ -21,7 +21,13 @@ CROSS_FIT_STEP = "cross-fitting models"
 CHECK_STEP = "checking rows and columns"
 
 # These change the answer most, so they come first among the findings.
-_GRAVEST = ("label_leak", "duplicate_rows", "similar_labels", "dropped_rows")
+_GRAVEST = (
+    "regression_target",
+    "label_leak",
+    "duplicate_rows",
+    "similar_labels",
+    "dropped_rows",
+)
 
 
 def analyse(

@@ -1,29 +1,25 @@
 """One call from a table to a report."""
 
 import warnings
-from collections.abc import Iterable, Sequence
-from numbers import Integral
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
-
-from scipy import sparse
 
 from .._measure import check_options
 from .._tables import (
     Column,
+    Columns,
     Table,
     TableOptions,
     as_column,
-    as_table,
-    no_such_column,
-    position_name,
+    as_list,
     prepare,
+    select_columns,
 )
 from .._typing import Seed
 from ..backends import GraphBackend
 from ._analysis import analyse
 from ._report import DifficultyReport
-
-Columns = str | int | Iterable[str | int] | None
 
 
 def assess(
@@ -34,6 +30,7 @@ def assess(
     drop: Columns = None,
     keep: Columns = None,
     categorical: Columns = None,
+    text: Columns = None,
     missing_labels: Sequence[str] | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
@@ -47,15 +44,16 @@ def assess(
 ) -> DifficultyReport:
     """Report how hard it is to predict a target from a table as it comes.
 
-    Gaps are imputed, categories one-hot encoded and numbers standardized, all without
-    looking at the labels. Identifiers and constant columns are left out. The report
-    lists what was done with each column, and what could make its figures mislead.
+    :class:`TableEncoder` turns the columns into numbers without looking at the labels,
+    and leaves out identifiers and constant columns. The report lists what was done with
+    each column, and what could make its figures mislead.
 
     Parameters
     ----------
     X : {frame, array-like, sparse matrix} of shape (n_samples, n_features)
-        A pandas or polars frame, an array, a list of rows, a dict of columns or a
-        sparse matrix. Cells may be numbers, text, dates or missing.
+        A pandas, polars or pyarrow table, an array, a list of rows, a dict of columns,
+        a sparse matrix or a list of texts. Cells may be numbers, text, dates,
+        durations, lists of numbers or missing.
     y : array-like of shape (n_samples,) or str
         The class of each row, in the order of the rows, or the name of the column of
         X that holds it. Rows without a label are left out.
@@ -69,6 +67,8 @@ def assess(
         Columns to use even if they look like identifiers or are constant.
     categorical : list of str or int, default=None
         Columns to read as categories, whatever they hold.
+    text : list of str or int, default=None
+        Columns to read as free text, whatever they hold.
     missing_labels : list of str, default=None
         The labels, besides nulls and empty text, that mean "no label". By default "?"
         does, and so do words such as "NA" unless they look like a class. Either way
@@ -123,25 +123,16 @@ def assess(
         verbose=verbose,
     )
     _warn_of_reordered_index(X, y=y, groups=groups)
-    selections = [_as_list(columns) for columns in (drop, keep, categorical)]
     in_x = [name for name in (y, groups) if isinstance(name, str)]
-    mentioned = [*in_x, *(key for keys in selections for key in keys)]
-    names = None
-    if sparse.issparse(X):
-        names = [position_name(position) for position in range(X.shape[1])]
-        mentioned = [_name(key, names) for key in mentioned]
-    table = as_table(X, frozenset(mentioned))
-    dropped, kept, categories = (
-        frozenset(_name(key, names or table.names) for key in keys)
-        for keys in selections
+    table, chosen = select_columns(
+        X, drop=drop, keep=keep, categorical=categorical, text=text, roles=in_x
     )
+    del chosen["roles"]
     table_options = TableOptions(
-        drop=dropped,
-        keep=kept,
-        categorical=categories,
+        **chosen,
         missing_labels=None
         if missing_labels is None
-        else tuple(map(str, _as_list(missing_labels))),
+        else tuple(map(str, as_list(missing_labels))),
         decimal=decimal,
         date_order=date_order,
         scale=scale,
@@ -168,31 +159,9 @@ def _warn_of_reordered_index(X: Any, **columns: Any) -> None:
             )
 
 
-def _as_list(keys: Columns) -> list[Any]:
-    if keys is None:
-        return []
-    return (
-        list(keys)
-        if isinstance(keys, Iterable) and not isinstance(keys, str)
-        else [keys]
-    )
-
-
-def _name(key: Any, names: list[str]) -> str:
-    """Find the column that a name or a position stands for."""
-    if isinstance(key, Integral) and not isinstance(key, bool):
-        if not -len(names) <= int(key) < len(names):
-            raise ValueError(f"X has {len(names)} columns, so none at position {key}.")
-        # A frame whose columns are labelled with integers is indexed by those.
-        return str(key) if str(key) in names else names[int(key)]
-    if key not in names:
-        raise ValueError(no_such_column(str(key), names))
-    return str(key)
-
-
 def _column(values: Any, role: str, table: Table) -> Column:
     if isinstance(values, str):
         return table.column(values)
     name = getattr(values, "name", None)
     column = as_column(values, role)
-    return Column(name, column.values) if name and isinstance(name, str) else column
+    return replace(column, name=name) if name and isinstance(name, str) else column

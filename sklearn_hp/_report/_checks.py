@@ -61,10 +61,10 @@ def _errors_of(feature: Feature, dataset: Dataset, allowed: float) -> float:
         # A value seen once is no evidence, so it counts as an error.
         if (errors := len(y) - largest[largest > 1].sum()) <= allowed:
             return float(errors)
-    if feature.kind == "categorical":
+    if feature.is_coded:
         return np.inf
-    # One range for each class, and one for the gaps. Few changes of label along the
-    # column are necessary for that, and far cheaper to count than a tree is to fit.
+    # One range for each class, and one for missing values. Few changes of label along
+    # the column are necessary for that, and far cheaper to count than a tree is to fit.
     n_ranges = n_classes + bool(feature.n_missing)
     changes = np.count_nonzero(np.diff(np.sort(ranks * n_classes + y) % n_classes))
     if changes > 2 * allowed + n_ranges:
@@ -77,7 +77,7 @@ def _errors_of(feature: Feature, dataset: Dataset, allowed: float) -> float:
 def _errors_of_sparse_columns(dataset: Dataset, allowed: float) -> dict[str, float]:
     """Judge the mostly empty columns all at once, by where they have a value."""
     block, positions = dataset.rows.sparse_block, dataset.rows.sparse_positions
-    if block is None or positions is None or len(dataset.classes) > 2:
+    if block is None or len(dataset.classes) > 2:
         return {}
     filled = (block != 0).T.astype(np.float64)
     inside: NDArray[np.float64] = filled @ np.eye(2)[dataset.y]

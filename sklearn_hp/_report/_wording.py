@@ -74,6 +74,10 @@ def cautions(report: DifficultyReport) -> list[str]:
     """What a reader who stops after the answer must still know."""
     codes = {finding.code for finding in report.findings}
     sentences = []
+    if "regression_target" in codes:
+        return [
+            "This looks like regression, so these figures say little: see the findings."
+        ]
     if "label_leak" in codes:
         sentences.append("A single column gives the label away: see the findings.")
     if "duplicate_rows" in codes:

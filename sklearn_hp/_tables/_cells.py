@@ -64,7 +64,8 @@ def raw_spellings_of(values: NDArray[Any]) -> Spellings:
 def _text_of(cell: Any) -> str:
     if isinstance(cell, bytes):
         return cell.decode(errors="backslashreplace")
-    text = str(cell)
+    # NumPy would cut a long array short.
+    text = str(cell.tolist() if isinstance(cell, np.ndarray) else cell)
     is_null = text in ("None", "nan", "NaN", "NaT", "<NA>") and not isinstance(
         cell, str
     )

@@ -1,6 +1,5 @@
 """Bring a table, its labels and its groups together, ready for the estimators."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,12 +8,12 @@ from numpy.typing import NDArray
 
 from .._phrases import quoted, quoted_list, the_column
 from ._cells import folded
-from ._encoding import encode, row_keys, summarize, summarize_sparse
-from ._features import Feature, read_features
+from ._encoder import TableEncoder
+from ._features import Feature, read_features, row_keys, vector_feature
 from ._labels import Labels, read_groups, read_labels
 from ._options import ColumnSummary, Finding, TableOptions
 from ._screening import Screening, find_identifiers, screen
-from ._table import Column, Table
+from ._table import Column, Table, stack_sparse
 
 
 @dataclass(frozen=True)
@@ -32,10 +31,14 @@ class Dataset:
     # The rows' names and the sparse block, and the other columns, before encoding.
     rows: Table
     features: tuple[Feature, ...]
-    columns: tuple[ColumnSummary, ...]
+    encoder: TableEncoder
     findings: tuple[Finding, ...]
     target: str = "y"
     groups_name: str | None = None
+
+    @property
+    def columns(self) -> tuple[ColumnSummary, ...]:
+        return self.encoder.columns_
 
     @property
     def class_counts(self) -> NDArray[np.intp]:
@@ -54,19 +57,18 @@ def prepare(
             )
     labels = read_labels(target, table, options)
     labelled = np.flatnonzero(labels.codes >= 0)
-    rows = table.without(*options.drop)
+    rows = table
     if len(labelled) < len(table):
         rows = rows.take(labelled)
         labels = replace(labels, codes=labels.codes[labelled])
         groups = groups and replace(groups, values=groups.values[labelled])
-    features = read_features(rows, options)
+    features = read_features(rows.without(*options.drop), options)
     screening = screen(features, find_identifiers(features, options), options)
     dataset = assemble(
-        replace(rows, columns=()),
+        rows,
         labels,
         None if groups is None else read_groups(groups, rows),
         screening,
-        describe_columns(table.names, features, screening, options),
         options,
     )
     return replace(
@@ -74,82 +76,64 @@ def prepare(
     )
 
 
-def describe_columns(
-    names: Sequence[str],
-    features: Sequence[Feature],
-    screening: Screening,
-    options: TableOptions,
-) -> list[ColumnSummary]:
-    """Say what becomes of each column, in the table's order."""
-    summaries = {
-        name: ColumnSummary(name, "not read", False, "left out, as asked")
-        for name in names
-    }
-    for feature in features:
-        if reason := screening.left_out.get(feature.name):
-            summaries[feature.name] = ColumnSummary(
-                feature.name,
-                feature.kind,
-                False,
-                f"left out, as it {reason}",
-                feature.n_missing,
-            )
-    for feature in screening.used:
-        summaries[feature.name] = summarize(feature, scale=options.scale)
-    return list(summaries.values())
-
-
 def assemble(
-    rows: Table,
+    table: Table,
     labels: Labels,
     groups: NDArray[np.intp] | None,
     screening: Screening,
-    columns: Sequence[ColumnSummary],
     options: TableOptions,
 ) -> Dataset:
-    """Order the rows and encode the screened features."""
+    """Encode the screened features of a table, and order the rows."""
+    encoder = TableEncoder(
+        drop=sorted(options.drop),
+        keep=sorted(options.keep),
+        categorical=sorted(options.categorical),
+        text=sorted(options.text),
+        decimal=options.decimal,
+        date_order=options.date_order,
+        scale=options.scale,
+    ).set_output(transform="default")
+    X = encoder._fit_screened(table, screening, options)
     keys: list[NDArray[Any]] = [feature.values for feature in screening.used]
-    if (block := rows.sparse_block) is not None:
+    if (block := table.sparse_block) is not None:
         keys.append(block @ np.random.default_rng(0).random(block.shape[1]))
-        columns = [*columns, summarize_sparse(block, scale=options.scale)]
-    if not keys:
-        raise ValueError(_nothing_left(screening, options))
     keys += [labels.codes] if groups is None else [labels.codes, groups]
     order = np.argsort(row_keys(keys), kind="stable")
-    rows = rows.take(order)
-    features = tuple(replace(f, values=f.values[order]) for f in screening.used)
     return Dataset(
-        X=encode(features, rows.sparse_block, scale=options.scale),
+        X=X[order],
         y=labels.codes[order],
         classes=labels.classes,
         groups=None if groups is None else groups[order],
-        rows=rows,
-        features=features,
-        columns=tuple(columns),
+        rows=replace(table, columns=()).take(order),
+        features=tuple(replace(f, values=f.values[order]) for f in screening.used),
+        encoder=encoder,
         findings=(*labels.findings, *screening.findings),
     )
 
 
-def _nothing_left(screening: Screening, options: TableOptions) -> str:
-    if not screening.left_out:
-        return "The table has no column to use as a feature. At least one is needed."
-    reasons = [f"{quoted(name)} {why}" for name, why in screening.left_out.items()]
-    return (
-        f"No column is left to use as a feature: {'; '.join(reasons[:5])}. To use "
-        f"such a column all the same, name it in {options.spell('keep')}."
-    )
-
-
 def pool(
-    first: Table, second: Table, titles: tuple[str, str], options: TableOptions
+    first: Table,
+    second: Table,
+    titles: tuple[str, str],
+    options: TableOptions,
+    groups: NDArray[np.intp] | None = None,
 ) -> Dataset:
     """Stack the tables' columns by name.
 
     Each table is read alone, since the two may spell numbers and dates differently.
     """
-    names = first.names
-    second = second.without(*options.drop)
-    first = first.without(*options.drop)
+    labels = Labels(titles, np.repeat([0, 1], [len(first), len(second)]))
+    if first.sparse_block is not None or second.sparse_block is not None:
+        named = options.drop | options.keep | options.categorical | options.text
+        table = stack_sparse(first, second, named)
+        features = read_features(table.without(*options.drop), options)
+        screening = screen(features, find_identifiers(features, options), options)
+        return assemble(table, labels, groups, screening, options)
+    whole = first
+    first, second = (
+        _typed_like(table.without(*options.drop), other)
+        for table, other in ((first, second), (second, first))
+    )
     ours, theirs = read_features(first, options), read_features(second, options)
     # A saved index may be in one table only, and restarts in each.
     in_ours, in_theirs = (find_identifiers(part, options) for part in (ours, theirs))
@@ -168,15 +152,23 @@ def pool(
     identifiers = find_identifiers(features, options)
     identifiers |= {name: why for name, why in in_ours.items() if name in in_theirs}
     screening = screen(features, identifiers, options)
-    shared = [name for name in names if name not in unpaired]
+    index = np.concatenate([first.index, second.index])
     return assemble(
-        Table((), np.concatenate([first.index, second.index]), first.row_noun),
-        Labels(titles, np.repeat([0, 1], [len(first), len(second)])),
-        None,
+        replace(whole.without(*unpaired), index=index),
+        labels,
+        groups,
         screening,
-        describe_columns(shared, features, screening, options),
         options,
     )
+
+
+def _typed_like(table: Table, other: Table) -> Table:
+    """Trust a declared type only if both tables have one, so that they read alike."""
+    untyped = {column.name for column in other.columns if not column.typed}
+    columns = (
+        replace(c, typed=False) if c.name in untyped else c for c in table.columns
+    )
+    return replace(table, columns=tuple(columns))
 
 
 def renamed_like(table: Table, model: Table) -> Table:
@@ -195,25 +187,36 @@ def renamed_like(table: Table, model: Table) -> Table:
 def _stacked(
     first: Feature, second: Feature, titles: tuple[str, str], options: TableOptions
 ) -> Feature:
-    filled = [feature for feature in (first, second) if feature.present.size]
-    if len({feature.kind for feature in filled}) > 1:
+    filled = [feature for feature in (first, second) if feature.present.size] or [first]
+    # Whether sentences recur often enough to be categories depends on their number.
+    model = max(filled, key=lambda feature: feature.kind == "text")
+    if len({_shape_of(feature) for feature in filled}) > 1:
         raise ValueError(
-            f"{the_column(first.name)} is {first.kind} in {quoted(titles[0])} but "
-            f"{second.kind} in {quoted(titles[1])}. Name it in "
+            f"{the_column(first.name)} is {_shape_of(first)} in {quoted(titles[0])} "
+            f"but {_shape_of(second)} in {quoted(titles[1])}. Name it in "
             f"{options.spell('categorical')} or {options.spell('drop')}."
         )
+    if model.kind == "vector":
+        present = ~np.isnan(np.concatenate([first.values, second.values]))
+        vectors = np.vstack([f.numbers[~np.isnan(f.values)] for f in filled])
+        return vector_feature(model.name, vectors, present)
     categories = sorted({*first.categories, *second.categories})
     position = {text: code for code, text in enumerate(categories)}
-    parts = []
-    for feature in (first, second):
-        values = feature.values
-        if feature.categories:
-            new_codes = np.array([*map(position.get, feature.categories), np.nan])
-            values = new_codes[np.nan_to_num(values, nan=-1).astype(np.intp)]
-        parts.append(values)
+    parts = [
+        np.array([*map(position.get, feature.categories), np.nan])[feature.codes]
+        if feature.categories
+        else feature.values + float(feature.notation.origin - model.notation.origin)
+        for feature in (first, second)
+    ]
     return replace(
-        filled[0] if filled else first,
+        model,
         values=np.concatenate(parts),
         categories=tuple(categories),
         oddities=first.oddities or second.oddities,
     )
+
+
+def _shape_of(feature: Feature) -> str:
+    if feature.vectors is not None:
+        return f"lists of {feature.vectors.shape[1]} numbers"
+    return "categorical" if feature.kind == "text" else feature.kind

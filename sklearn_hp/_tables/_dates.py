@@ -1,9 +1,10 @@
-"""Dates and times in their usual spellings, as days since 1970."""
+"""Dates, times and periods as days since 1970, and durations as days."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,7 @@ _MONTHS = {
 }
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME = re.compile(
-    r"(?:^|,? |t)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([ap]m)?"
+    r"(?:^|,? |t)(\d{1,2}|(?<![\s\S])\d{3,5}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([ap]m)?"
     r" ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?$"
 )
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
@@ -40,7 +41,17 @@ _ONE_READING = [
     )
 ]
 _EITHER_ORDER = re.compile(rf"(\d{{1,2}})([-/])(\d{{1,2}})\2{_YEAR}")
+_QUARTER = re.compile(r"(\d{4})[- ]?q([1-4])|q([1-4])[-/ ](\d{4})")
+_WEEK = re.compile(r"(\d{4})-?w(\d\d)")
+# pandas writes a week as its first and last day.
+_SPAN = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")
+# As pandas and Python write a duration, and as ISO 8601 does.
+_DURATION = re.compile(r"(-?\d+) days?(?:,? \+?(\d+):(\d\d):(\d\d(?:\.\d+)?))?")
+_ISO_DURATION = re.compile(
+    r"p(?=.*\d)(?:(-?\d+)d)?(?:t(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:\.\d+)?)s)?)?"
+)
 _LONGEST_DATE = 48
+_DAY_LENGTH = np.timedelta64(1, "D")
 
 
 @dataclass(frozen=True)
@@ -85,17 +96,56 @@ def is_date(text: str) -> bool:
     return not np.isnan(_read_date(text)).all()
 
 
+def is_duration(text: str) -> bool:
+    """Whether a text is a length of time, such as "2 days 03:00:00"."""
+    return _duration(text.lower()) is not None
+
+
+def typed_days(
+    values: NDArray[Any], origin: int | None
+) -> tuple[str, NDArray[np.float64], int] | None:
+    """Give the kind, the days and the origin of NumPy's times or of timedeltas."""
+    if values.dtype.kind == "O":
+        days: list[Any] = []
+        for cell in values:
+            if isinstance(cell, timedelta | np.timedelta64):
+                days.append(np.timedelta64(getattr(cell, "asm8", cell)) / _DAY_LENGTH)
+            elif cell is None or str(cell) in ("nan", "NaT", "<NA>"):
+                days.append(np.nan)
+            else:
+                return None
+        return None if np.isnan(days).all() else ("duration", np.array(days), 0)
+    if values.dtype.kind not in "mM":
+        return None
+    unit = np.datetime_data(values.dtype)[0]
+    if unit in ("Y", "M"):
+        values = values.astype(f"{values.dtype.kind}8[s]")
+    if values.dtype.kind == "m":
+        return "duration", values / _DAY_LENGTH, 0
+    if origin is None:
+        # As floats, days since 1970 cannot tell one nanosecond from the next.
+        known = values[~np.isnat(values)]
+        is_fine = unit == "ns" and (known.astype(np.int64) % 1000).any()
+        origin = int(known.min().astype("M8[D]").astype(np.int64)) if is_fine else 0
+    return "date", (values - np.datetime64(origin, "D")) / _DAY_LENGTH, origin
+
+
 def compact_dates(numbers: NDArray[np.float64]) -> NDArray[np.float64] | None:
     """Read numbers such as 20240131 as dates, if that is what all of them are."""
     known = ~np.isnan(numbers)
     present = numbers[known]
     if not present.size or present.min() < 19e6 or present.max() > 21e6:
         return None
-    distinct, codes = np.unique(present, return_inverse=True)
+    days = compact_days(numbers)
+    return None if np.isnan(days[known]).any() or (present % 1).any() else days
+
+
+def compact_days(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Read numbers such as 20240131 as dates; NaN where they are none."""
+    known = np.abs(numbers) < 1e8
+    distinct, codes = np.unique(numbers[known], return_inverse=True)
     days = [_days(n // 10_000, n // 100 % 100, n % 100) for n in map(int, distinct)]
-    if np.isnan(days).any() or (distinct % 1).any():
-        return None
-    result = numbers.copy()
+    result = np.full(len(numbers), np.nan)
     result[known] = np.array(days)[codes]
     return result
 
@@ -104,6 +154,9 @@ def _read_date(text: str) -> tuple[float, float]:
     if len(text) > _LONGEST_DATE:
         return np.nan, np.nan
     text = _WEEKDAY.sub("", text.lower())
+    for read in (_duration, _period):
+        if (length := read(text)) is not None:
+            return length, length
     time = 0.0
     if clock := _TIME.search(text):
         text, time = text[: clock.start()], _time_of_day(clock)
@@ -120,6 +173,27 @@ def _read_date(text: str) -> tuple[float, float]:
             days = _days(_year(parts["year"]), month, int(parts.get("day", 1))) + time
             return days, days
     return np.nan, np.nan
+
+
+def _duration(text: str) -> float | None:
+    match = _DURATION.fullmatch(text) or _ISO_DURATION.fullmatch(text)
+    if match is None:
+        return None
+    days, hours, minutes, seconds = map(float, match.groups("0"))
+    return days + ((hours * 60 + minutes) * 60 + seconds) / 86_400
+
+
+def _period(text: str) -> float | None:
+    """Give the first day of a quarter or a week."""
+    if match := _QUARTER.fullmatch(text):
+        return _days(int(match[1] or match[4]), 3 * int(match[2] or match[3]) - 2, 1)
+    if (match := _WEEK.fullmatch(text)) and 1 <= int(match[2]) <= 53:
+        # ISO's first week is the one with 4 January, and 1970 began on a Thursday.
+        fourth = _days(int(match[1]), 1, 4)
+        return fourth - (fourth + 3) % 7 + 7 * (int(match[2]) - 1)
+    if match := _SPAN.fullmatch(text):
+        return _read_date(match[1])[0]
+    return None
 
 
 def _time_of_day(clock: re.Match[str]) -> float:

@@ -1,104 +1,231 @@
-"""Impute, encode and scale features with scikit-learn's transformers."""
+"""Learn how to turn one column into features, and do so.
 
-from collections.abc import Sequence
+A fitted `TableEncoder` holds these records, so they are in users' pickles: a field is
+never renamed or removed, and a new one needs a default. They hold only text and
+arrays, which load under any version of scikit-learn.
+"""
+
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from sklearn.impute import SimpleImputer
-from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 from .._phrases import counted
-from ._features import Feature
-from ._options import ColumnSummary
+from .._typing import FloatArray
+from ._features import MAX_CATEGORIES, Feature
+from ._options import ColumnSummary, Notation
+from ._table import position_name
+from ._text import fit_vocabulary, tf_idf
 
-MAX_CATEGORIES = 100
-# Indicator columns that would take more cells than this (400 MB) stay sparse.
-_MAX_DENSE_INDICATORS = 50_000_000
-
-
-def row_keys(columns: Sequence[NDArray[Any]]) -> NDArray[np.void]:
-    """Give each row a sortable key, equal for rows that are equal."""
-    rows = np.empty((len(columns[0]), len(columns)))
-    for position, values in enumerate(columns):
-        # Adding zero and replacing NaN leave one bit pattern for each value.
-        rows[:, position] = np.where(np.isnan(values), np.inf, values + 0.0)
-    return rows.view(np.dtype((np.void, rows.itemsize * len(columns))))[:, 0]
+# Standardizing puts the values of an even 0/1 column this far apart. It would put
+# those of a rare indicator much further, and let a few missing values rule distances.
+_MISSING_WEIGHT = 2.0
+# Texts share few words, so the distances between rows of unit length hardly differ,
+# and any other column would outvote them. benchmarks/tables.py shows the balance.
+_TEXT_WEIGHT = 2.0
 
 
-def encode(features: Sequence[Feature], sparse_block: Any, *, scale: bool) -> Any:
-    """Build the matrix: numbers and dates, then indicators, then the sparse block."""
-    numbers = [f.values for f in features if f.kind != "categorical"]
-    codes = [
-        np.nan_to_num(f.values, nan=-1) for f in features if f.kind == "categorical"
-    ]
-    blocks = []
-    if numbers:
-        blocks.append(_encode_numbers(np.column_stack(numbers), scale=scale))
-    stays_sparse = sparse_block is not None
-    if codes:
-        encoder = OneHotEncoder(max_categories=MAX_CATEGORIES)
-        indicators = encoder.fit_transform(np.column_stack(codes).astype(np.intp))
-        stays_sparse |= np.prod(indicators.shape) > _MAX_DENSE_INDICATORS
-        blocks.append(indicators if stays_sparse else indicators.toarray())
-    if sparse_block is not None:
-        blocks.append(_encode_sparse(sparse_block, scale=scale))
-    if stays_sparse:
-        return sparse.hstack(
-            [sparse.csr_array(block) for block in blocks], format="csr"
+def _no_numbers() -> FloatArray:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """How one column is read, and the features that it becomes."""
+
+    name: str
+    kind: str
+    notation: Notation
+    # Numbers become (value - center) / spread, and missing ones are `fill` first.
+    fill: FloatArray = field(default_factory=_no_numbers)
+    center: FloatArray = field(default_factory=_no_numbers)
+    spread: FloatArray = field(default_factory=_no_numbers)
+    # The categories or words with a feature of their own, and the words' weights.
+    terms: tuple[str, ...] = ()
+    idf: FloatArray = field(default_factory=_no_numbers)
+    text_weight: float = 1.0
+    # Whether one more feature stands for all other categories.
+    pools: bool = False
+    # The value of a last feature where the column is missing; 0 if there is none.
+    missing_weight: float = 0.0
+
+    @property
+    def outputs(self) -> list[tuple[str, str]]:
+        """The kind of each feature, and what its name adds to the column's."""
+        kind = "word" if self.kind == "text" else "category"
+        outputs = [(kind, f"_{term}") for term in self.terms]
+        outputs += [
+            ("number", f"_{position}" if self.kind == "vector" else "")
+            for position in range(len(self.fill))
+        ]
+        outputs += [("category", "_infrequent")] * self.pools
+        return outputs + [("missing", "_missing")] * bool(self.missing_weight)
+
+    def encode(self, feature: Feature) -> list[Any]:
+        """Give the features as dense or sparse blocks."""
+        missing: Any = np.isnan(feature.values)
+        if self.kind == "text":
+            rows = tf_idf([*feature.categories, ""], self.terms, self.idf)
+            block = rows[feature.codes] * self.text_weight
+        elif self.kind == "categorical":
+            block = self._one_hot(feature)
+        else:
+            numbers = feature.numbers
+            absent = np.isnan(numbers)
+            missing = absent.any(axis=1)
+            block = (np.where(absent, self.fill, numbers) - self.center) / self.spread
+        if not self.missing_weight:
+            return [block]
+        return [block, missing[:, None] * self.missing_weight]
+
+    def _one_hot(self, feature: Feature) -> Any:
+        position = {term: code for code, term in enumerate(self.terms)}
+        other = len(self.terms) if self.pools else -1
+        positions = [position.get(text, other) for text in feature.categories]
+        columns = np.array([*positions, -1])[feature.codes]
+        rows = np.flatnonzero(columns >= 0)
+        return sparse.csr_array(
+            (np.ones(len(rows)), (rows, columns[rows])),
+            shape=(len(columns), len(self.terms) + self.pools),
         )
-    return np.hstack(blocks) if len(blocks) > 1 else blocks[0]
 
 
-def _encode_numbers(numbers: NDArray[np.float64], *, scale: bool) -> Any:
-    if scale:
-        # A power of two changes no digit, and keeps the variance within range.
-        _, exponents = np.frexp(np.nanmax(np.abs(numbers), axis=0))
-        numbers = np.ldexp(numbers, -exponents)
-    if (gaps := np.isnan(numbers).any(axis=0)).any():
-        imputer = SimpleImputer(strategy="median")
-        numbers[:, gaps] = np.asarray(imputer.fit_transform(numbers[:, gaps]))
-    if not scale:
-        return numbers
-    return np.asarray(StandardScaler(copy=False).fit_transform(numbers))
-
-
-def _encode_sparse(block: Any, *, scale: bool) -> Any:
-    # These columns are mostly zero, so that zero is their median.
-    block = block.copy()
-    block.data[~np.isfinite(block.data)] = 0
-    return StandardScaler(with_mean=False).fit_transform(block) if scale else block
-
-
-def summarize(feature: Feature, *, scale: bool) -> ColumnSummary:
-    """Say what `encode` does with a feature."""
-    n_missing = feature.n_missing
-    gaps = counted(n_missing, "gap")
+def fit_encoding(feature: Feature, *, scale: bool) -> Encoding:
+    """Learn a column's encoding, which does not depend on the order of its rows."""
+    weight = _MISSING_WEIGHT if scale and feature.kind != "categorical" else 1.0
+    encoding = Encoding(
+        feature.name,
+        feature.kind,
+        feature.notation,
+        missing_weight=weight * bool(feature.n_missing),
+    )
+    if feature.kind == "text":
+        words, idf = fit_vocabulary(feature.categories)
+        weight = _TEXT_WEIGHT if scale else 1.0
+        return replace(
+            encoding,
+            terms=words,
+            idf=idf,
+            text_weight=weight,
+            missing_weight=weight * bool(feature.n_missing),
+        )
     if feature.kind == "categorical":
-        n_categories = len(feature.categories)
-        width = n_categories + bool(n_missing)
-        steps = [f"one-hot encoded {counted(n_categories, 'category', 'categories')}"]
-        steps += [f"one more for {gaps}"] if n_missing else []
-        steps += [f"pooled into {MAX_CATEGORIES}"] if width > MAX_CATEGORIES else []
-        width = min(width, MAX_CATEGORIES)
+        if len(feature.categories) <= MAX_CATEGORIES:
+            return replace(encoding, terms=feature.categories)
+        counts = np.bincount(feature.present.astype(np.intp))
+        commonest = np.sort(np.argsort(-counts, kind="stable")[: MAX_CATEGORIES - 1])
+        terms = tuple(feature.categories[code] for code in commonest)
+        return replace(encoding, terms=terms, pools=True)
+    fill, center, spread = np.array([_moments(x) for x in feature.numbers.T]).T
+    if not scale:
+        center, spread = np.zeros_like(center), np.ones_like(spread)
+    return replace(encoding, fill=fill, center=center, spread=spread)
+
+
+def _moments(values: FloatArray) -> tuple[float, float, float]:
+    """Give the median, and the mean and standard deviation once it is filled in.
+
+    Unlike in ``StandardScaler``, sums run in sorted order and from the median, so that
+    neither the order of the rows nor a large offset changes them.
+    """
+    present = np.sort(values[~np.isnan(values)])
+    if not present.size:
+        return 0.0, 0.0, 1.0
+    # A power of two changes no digit, and keeps the variance within range.
+    unit = np.ldexp(1.0, np.frexp(max(-present[0], present[-1]))[1] - 1)
+    present = present / unit
+    median = (present[(len(present) - 1) // 2] + present[len(present) // 2]) / 2
+    deviations = np.append(present - median, np.zeros(len(values) - len(present)))
+    spread = deviations.std() * unit
+    return median * unit, (median + deviations.mean()) * unit, spread or 1.0
+
+
+def summarize(encoding: Encoding, feature: Feature, *, scale: bool) -> ColumnSummary:
+    """Say what an encoding does with the column that it was learnt from."""
+    n_missing, notation = feature.n_missing, feature.notation
+    if feature.kind == "text":
+        steps = [f"TF-IDF weights of {counted(len(encoding.terms) - 1, 'term')}"]
+    elif feature.kind == "categorical":
+        n_categories = counted(len(feature.categories), "category", "categories")
+        steps = [f"one-hot encoded {n_categories}"]
+        steps += [f"pooled into {MAX_CATEGORIES}"] * encoding.pools
     else:
-        steps = ["counted in days"] if feature.kind == "date" else []
-        steps += [f"read without the unit '{feature.unit}'"] if feature.unit else []
-        steps += [f"{gaps} filled with the median"] if n_missing else []
+        steps = ["counted in days"] * (feature.kind in ("date", "duration"))
+        if feature.kind == "vector":
+            steps += [f"split into {counted(len(encoding.fill), 'number')}"]
+        elif feature.kind == "numeric" and notation.origin:
+            steps += [f"counted from {notation.origin}"]
+        steps += [f"read without the unit '{notation.unit}'"] * bool(notation.unit)
         steps += ["standardized" if scale else "not scaled"]
-        width = 1
+    if n_missing:
+        filled = " and filled with the median" * bool(len(encoding.fill))
+        steps += [f"{counted(n_missing, 'missing value')} marked{filled}"]
     return ColumnSummary(
-        feature.name, feature.kind, True, ", ".join(steps), n_missing, width
+        feature.name,
+        feature.kind,
+        True,
+        ", ".join(steps),
+        n_missing,
+        len(encoding.outputs),
     )
 
 
-def summarize_sparse(block: Any, *, scale: bool) -> ColumnSummary:
-    """Say what `encode` does with the sparse block."""
-    n_missing = int(np.count_nonzero(~np.isfinite(block.data)))
-    steps = [f"{counted(n_missing, 'gap')} filled with zero"] if n_missing else []
-    steps += ["scaled to unit variance" if scale else "not scaled"]
-    name = counted(block.shape[1], "mostly empty column")
-    return ColumnSummary(
-        name, "sparse", True, ", ".join(steps), n_missing, block.shape[1]
+@dataclass(frozen=True, eq=False)
+class SparseEncoding:
+    """The mostly empty columns of a sparse matrix, which are encoded all at once."""
+
+    positions: NDArray[np.intp]
+    spread: FloatArray
+    # Those among them that have missing values.
+    incomplete: NDArray[np.intp]
+    missing_weight: float
+
+    @property
+    def outputs(self) -> list[tuple[str, str, str]]:
+        """The column and the kind of each feature, and what its name adds."""
+        names = [position_name(position) for position in self.positions.tolist()]
+        return [(name, "number", "") for name in names] + [
+            (names[column], "missing", "_missing") for column in self.incomplete
+        ]
+
+    def encode(self, block: Any) -> list[Any]:
+        """Give the features as sparse blocks. Zero is these columns' median."""
+        numbers, missing = block.copy(), block[:, self.incomplete]
+        numbers.data[~np.isfinite(numbers.data)] = 0
+        numbers.data /= self.spread[numbers.indices]
+        missing.data = ~np.isfinite(missing.data) * self.missing_weight
+        return [numbers, missing]
+
+
+def fit_sparse_encoding(
+    block: Any, positions: NDArray[np.intp], *, scale: bool
+) -> tuple[SparseEncoding, ColumnSummary]:
+    """Learn the encoding of a CSR block, and say what it does."""
+    n_rows, width = block.shape
+    finite = np.isfinite(block.data)
+    spread = np.ones(width)
+    if scale:
+        # Sorted, so that the sums do not depend on the order of the rows.
+        order = np.argsort(block.data[finite])
+        values, columns = block.data[finite][order], block.indices[finite][order]
+        unit = np.zeros(width)
+        np.maximum.at(unit, columns, np.abs(values))
+        values = values / np.where(unit > 0, unit, 1)[columns]
+        mean = np.bincount(columns, values, width) / n_rows
+        variance = np.bincount(columns, values**2, width) / n_rows - mean**2
+        spread = np.where(variance > 0, np.sqrt(np.abs(variance)) * unit, 1.0)
+    incomplete = np.unique(block.indices[~finite]).astype(np.intp)
+    weight = _MISSING_WEIGHT if scale else 1.0
+    steps = ["scaled to unit variance" if scale else "not scaled"]
+    if n_missing := int(np.count_nonzero(~finite)):
+        steps += [f"{counted(n_missing, 'missing value')} marked and filled with zero"]
+    return SparseEncoding(positions, spread, incomplete, weight), ColumnSummary(
+        counted(width, "mostly empty column"),
+        "sparse",
+        True,
+        ", ".join(steps),
+        n_missing,
+        width + len(incomplete),
     )

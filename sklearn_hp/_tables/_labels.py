@@ -1,6 +1,6 @@
 """Read the target into classes, and the groups into numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from ._cells import (
     raw_spellings_of,
     spellings_of,
 )
+from ._features import holds_declared_text
 from ._numbers import is_number, read_numbers
 from ._options import Finding, TableOptions
 from ._table import Column, Table
@@ -25,6 +26,9 @@ MAX_CLASSES = 1000
 _MAX_FRACTIONAL_CLASSES = 20
 # "NA" on this share of the rows is more likely a class than a gap.
 _CLASS_SHARE = 0.1
+# Numbered classes run from 0 or 1 without a gap, and none is this much below the mean.
+_THIN_TAIL = 0.15
+_HOW_TO_BIN = "Bin it into a few classes, as with pandas.qcut(y, 4)."
 
 
 class NotClassesError(ValueError):
@@ -44,16 +48,23 @@ def read_labels(target: Column, table: Table, options: TableOptions) -> Labels:
     """Find the classes of `target`, and point out whatever was in doubt."""
     raw = raw_spellings_of(target.values)
     spellings = raw.respelled([clean(text) for text in raw.texts])
+    # Classes that a file declares are classes, whatever they are called.
+    is_declared = target.typed and target.categorical
+    if is_declared and options.missing_labels is None:
+        options = replace(options, missing_labels=())
     missing = _missing_spellings(spellings, options)
+    spell = str if holds_declared_text(target) else plain_number
     labelled = spellings.respelled(
-        ["" if text in missing else plain_number(text) for text in spellings.texts]
+        ["" if text in missing else spell(text) for text in spellings.texts]
     )
     classes = _in_natural_order([text for text in labelled.texts if text])
     position = {text: code for code, text in enumerate(classes)}
     codes = np.array([position.get(text, -1) for text in labelled.texts], dtype=np.intp)
     codes = codes[labelled.codes]
-    _check_classes(target.name, classes, int(np.sum(codes >= 0)))
+    counts = np.bincount(codes[codes >= 0])
+    _check_classes(target, classes, int(counts.sum()))
     findings = [
+        *([] if target.categorical else _like_a_quantity(target.name, classes, counts)),
         *_dropped_rows(spellings, missing, table, options),
         *_doubtful_classes(labelled, options),
         *_padded_labels(raw),
@@ -100,8 +111,8 @@ def _in_natural_order(classes: list[str]) -> list[str]:
     return [classes[position] for position in order]
 
 
-def _check_classes(name: str, classes: list[str], n_rows: int) -> None:
-    target = f"The target {quoted(name)}"
+def _check_classes(column: Column, classes: list[str], n_rows: int) -> None:
+    target = f"The target {quoted(column.name)}"
     if not classes:
         raise NotClassesError(f"{target} has no labels: all of its values are missing.")
     if len(classes) == 1:
@@ -112,26 +123,46 @@ def _check_classes(name: str, classes: list[str], n_rows: int) -> None:
         f"{len(classes):,} different values in {counted(n_rows, 'labelled row')}, such "
         f"as {quoted_list(classes[:3])}"
     )
-    if len(classes) > _MAX_FRACTIONAL_CLASSES:
+    if len(classes) > _MAX_FRACTIONAL_CLASSES and not column.categorical:
         numbers = read_numbers(classes).values(".")
         if (
             np.isfinite(numbers).mean() > 0.9
             and (numbers[np.isfinite(numbers)] % 1).any()
         ):
             raise NotClassesError(
-                f"{target} is continuous: it has {values}. Bin it into classes, or "
-                "choose another target."
+                f"{target} is continuous: it has {values}, so this looks like "
+                f"regression. {_HOW_TO_BIN}"
             )
     if len(classes) > max(2, n_rows / 2):
         raise NotClassesError(
             f"{target} has {values}, so it looks like a continuous measurement or an "
             "identifier. Choose a target whose classes have several rows each."
+            + f" If this is regression: {_HOW_TO_BIN}"
+            * all(map(is_number, classes))
         )
     if len(classes) > MAX_CLASSES:
         raise NotClassesError(
             f"{target} has {values}; the limit is {MAX_CLASSES:,} classes. Merge "
             "classes, or choose another target."
         )
+
+
+def _like_a_quantity(
+    name: str, classes: list[str], counts: NDArray[np.intp]
+) -> list[Finding]:
+    if len(classes) <= _MAX_FRACTIONAL_CLASSES or not all(map(is_number, classes)):
+        return []
+    are_numbered = classes[0] in ("0", "1") and classes[-1] == str(
+        int(classes[0]) + len(classes) - 1
+    )
+    if are_numbered and counts.min() >= _THIN_TAIL * counts.mean():
+        return []
+    message = (
+        f"The target {quoted(name)} has {len(classes):,} different numbers from "
+        f"{classes[0]} to {classes[-1]}, so this looks like regression. Each number "
+        "was taken for a class, and a near miss counts as an error."
+    )
+    return [Finding("regression_target", message, _HOW_TO_BIN)]
 
 
 def _dropped_rows(

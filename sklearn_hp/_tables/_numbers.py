@@ -5,10 +5,14 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._cells import is_missing_number
 
 # Spaces and apostrophes group thousands under either decimal mark. Groups of two
 # digits before the last group are the Indian form, 12,34,567.
@@ -31,6 +35,9 @@ _GROUPED_BY_POINT = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _INFINITE = re.compile(r"[+-]?(?:inf|infinity)", re.IGNORECASE)
 # With fewer distinct numbers, "3rd" and "5a" are names rather than measurements.
 _MIN_NUMBERS_FOR_UNIT = 3
+# From here on, floats skip whole numbers.
+_EXACT = 2**53
+_WHOLE = re.compile(r"[+-]?\d{1,300}")
 
 
 @dataclass(frozen=True)
@@ -65,20 +72,84 @@ class NumberReadings:
         return np.where(np.isnan(first), second, first)
 
 
-def read_numbers(texts: Sequence[str]) -> NumberReadings:
+def read_numbers(
+    texts: Sequence[str], unit: str | None = None, decimal: str | None = None
+) -> NumberReadings:
     """Read the distinct texts of a column, which may all carry one unit."""
-    if (plain := _read_plain(texts)) is not None:
+    if decimal != "," and (plain := _read_plain(texts)) is not None:
         return plain
     parts = [_split_unit(text) for text in texts]
-    units = Counter(unit for digits, unit in parts if digits)
-    unit, n_texts = units.most_common(1)[0] if units else ("", 0)
-    if n_texts < _MIN_NUMBERS_FOR_UNIT:
-        unit = ""
+    if unit is None:
+        units = Counter(own for digits, own in parts if digits)
+        unit, n_texts = units.most_common(1)[0] if units else ("", 0)
+        unit = unit if n_texts >= _MIN_NUMBERS_FOR_UNIT else ""
     numerals = [digits if own in ("", unit) else "" for digits, own in parts]
     with_point, with_comma = (
         np.array([_value(numeral, mark) for numeral in numerals]) for mark in ".,"
     )
     return NumberReadings(with_point, with_comma, unit)
+
+
+def unmistakable(text: str) -> str:
+    """Respell a float such as 1.125, so that it cannot be read as 1,125."""
+    return text + "0" if _GROUPED_BY_POINT.fullmatch(text) else text
+
+
+def from_origin(
+    cells: Sequence[Any] | NDArray[Any],
+    rounded: NDArray[np.float64],
+    origin: int | None,
+) -> tuple[NDArray[np.float64], int]:
+    """Subtract an origin from the cells, before they are `rounded` to floats.
+
+    Without a given origin, one is chosen only if whole numbers would lose digits.
+    """
+    if origin is None:
+        large = np.flatnonzero(np.isfinite(rounded) & (np.abs(rounded) >= _EXACT))
+        wholes = [_whole(cells[position]) for position in large.tolist()]
+        origin = min((whole for whole in wholes if whole is not None), default=0)
+    if not origin:
+        return rounded, 0
+    values = rounded - float(origin)
+    for position in np.flatnonzero(np.isfinite(rounded)).tolist():
+        cell = cells[position]
+        if (whole := _whole(cell)) is not None:
+            values[position] = whole - origin
+        elif isinstance(cell, Decimal):
+            values[position] = float(cell - origin)
+        else:
+            values[position] += int(float(origin)) - origin
+    return values, origin
+
+
+def _whole(cell: Any) -> int | None:
+    if isinstance(cell, str):
+        digits = re.sub(r"[.,]0{1,2}$|[,.' ](?=\d{3}(?!\d))", "", cell)
+        return int(digits) if _WHOLE.fullmatch(digits) else None
+    if isinstance(cell, int | np.integer | Decimal) and cell == int(cell):
+        return int(cell)
+    return None
+
+
+def read_vectors(cells: NDArray[Any]) -> list[NDArray[np.float64] | None] | None:
+    """Read lists of numbers, or text such as "[1, 2]"; None if there is other content.
+
+    A missing or empty list is None.
+    """
+    vectors: list[NDArray[np.float64] | None] = []
+    for cell in cells:
+        if isinstance(cell, str) and cell[:1] + cell[-1:] == "[]":
+            cell = cell[1:-1].replace(",", " ").split()
+        elif not isinstance(cell, list | tuple | np.ndarray):
+            if not is_missing_number(str(cell)):
+                return None
+            cell = ()
+        try:
+            vector = np.asarray(cell, dtype=np.float64)
+        except (TypeError, ValueError):
+            return None
+        vectors.append(vector.ravel() if vector.size else None)
+    return vectors
 
 
 def is_number(text: str) -> bool:

@@ -1,7 +1,12 @@
-"""How to read a table, and the records that say what was done with it."""
+"""How to read a table, and the records that say what was done with it.
 
-from collections.abc import Callable
+The records are in users' pickles: a new field needs a default.
+"""
+
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+
+Columns = str | int | Iterable[str | int] | None
 
 
 def as_parameter(name: str, value: str = "") -> str:
@@ -16,6 +21,7 @@ class TableOptions:
     drop: frozenset[str] = frozenset()
     keep: frozenset[str] = frozenset()
     categorical: frozenset[str] = frozenset()
+    text: frozenset[str] = frozenset()
     missing_labels: tuple[str, ...] | None = None
     decimal: str | None = None
     date_order: str | None = None
@@ -30,11 +36,30 @@ class TableOptions:
             raise ValueError(
                 f"date_order must be 'dmy', 'mdy' or None, got {self.date_order!r}."
             )
-        if both := sorted(self.drop & self.keep):
-            raise ValueError(
-                f"Column {both[0]!r} is in both {self.spell('drop')} and "
-                f"{self.spell('keep')}. Remove it from one of them."
-            )
+        if self.scale not in (True, False):
+            raise ValueError(f"scale must be True or False, got {self.scale!r}.")
+        for first, second in (("drop", "keep"), ("categorical", "text")):
+            if both := sorted(getattr(self, first) & getattr(self, second)):
+                raise ValueError(
+                    f"Column {both[0]!r} is in both {self.spell(first)} and "
+                    f"{self.spell(second)}. Remove it from one of them."
+                )
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How a column writes its values, so that further rows can be read alike."""
+
+    decimal: str | None = None
+    unit: str = ""
+    # "dmy" or "mdy" for text, and "ymd" for numbers such as 20240131.
+    date_order: str | None = None
+    # Subtracted from values that have more digits than a float holds.
+    origin: int = 0
+    # The categories, such as "NA", that elsewhere would mean a missing value.
+    literals: tuple[str, ...] = ()
+    # Whether words among its numbers or dates are known to occur.
+    has_strays: bool = False
 
 
 @dataclass(frozen=True)

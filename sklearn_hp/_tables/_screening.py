@@ -5,16 +5,15 @@ No rule looks at the labels or at the order of the rows.
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._phrases import counted, quoted_list, the_column
 from ._cells import lookalikes
-from ._encoding import MAX_CATEGORIES, row_keys
-from ._features import Feature
-from ._options import Finding, TableOptions
+from ._features import MAX_CATEGORIES, Feature, row_keys
+from ._options import ColumnSummary, Finding, TableOptions
 
 # With fewer columns, rows are alike by chance rather than because they were copied.
 _COLUMNS_TO_TELL_COPIES = 4
@@ -44,7 +43,7 @@ class Screening:
     """The features to encode, the reason for each of the others, and the findings."""
 
     used: list[Feature]
-    left_out: dict[str, str]
+    left_out: list[ColumnSummary]
     findings: list[Finding]
 
 
@@ -73,7 +72,7 @@ def screen(
     left_out = dict.fromkeys(identifiers, "looks like an identifier")
     left_out |= dict.fromkeys(constant, "does not vary")
     left_out = {name: why for name, why in left_out.items() if name not in options.keep}
-    used = [_as_flag(feature) for feature in features if feature.name not in left_out]
+    used = [feature for feature in features if feature.name not in left_out]
     findings = [
         _identifier(name, evidence, options) for name, evidence in identifiers.items()
     ]
@@ -82,25 +81,21 @@ def screen(
     for feature in features:
         if feature.name not in left_out or feature.kind != "categorical":
             findings.extend(_reading_doubts(feature, options))
-    return Screening(used, left_out, findings)
+        if feature.resembles and feature.name not in constant:
+            findings.append(_unread(feature, options))
+    summaries = [
+        ColumnSummary(f.name, f.kind, False, f"left out, as it {why}", f.n_missing)
+        for f in features
+        if (why := left_out.get(f.name))
+    ]
+    return Screening(used, summaries, findings)
 
 
 def _is_constant(feature: Feature) -> bool:
-    """A column with one value and gaps is not constant: it is a ticked box."""
+    """A column with one value and missing ones is not constant: it is a ticked box."""
     present = feature.present
     return not present.size or (
-        not feature.n_missing and bool(present.min() == present.max())
-    )
-
-
-def _as_flag(feature: Feature) -> Feature:
-    """Make a ticked box categorical, since imputing would make it constant."""
-    present = feature.present
-    if feature.kind == "categorical" or not feature.n_missing or len(set(present)) > 1:
-        return feature
-    categories = tuple(f"{value:g}" for value in present[:1])
-    return replace(
-        feature, kind="categorical", values=feature.values * 0, categories=categories
+        len(present) == len(feature.values) and bool(present.min() == present.max())
     )
 
 
@@ -114,7 +109,8 @@ def _identifier(name: str, evidence: str, options: TableOptions) -> Finding:
     else:
         message += " It was left out."
         advice = (
-            f"If it describes the rows, name it in {options.spell('keep')}. If it "
+            f"If it describes the rows, name it in {options.spell('keep')} or "
+            f"{options.spell('text')}. If it "
             f"marks rows of one subject, pass it as {options.spell('groups')}."
         )
     return Finding("id_column", message, advice, (name,))
@@ -128,6 +124,28 @@ def _constant(names: list[str]) -> Finding:
         f"{'was' if len(names) == 1 else 'were'} left out.",
         "This changes no result. If you expected different values, check the source.",
         tuple(names),
+    )
+
+
+def _unread(feature: Feature, options: TableOptions) -> Finding:
+    column, names = the_column(feature.name), (feature.name,)
+    if feature.resembles == "lists":
+        return Finding(
+            "unequal_lists",
+            f"{column} holds lists of unequal length, so it was not read as numbers.",
+            "Pad or summarize the lists, so that they are equally long.",
+            names,
+        )
+    option = (
+        ("decimal", ".") if feature.resembles == "numbers" else ("date_order", "dmy")
+    )
+    return Finding(
+        "declared_text",
+        f"{column} looks like {feature.resembles}, but the file declares it as text, "
+        "so it was read as categories.",
+        f"To read it as {feature.resembles}, say how they are written, as with "
+        f"{options.spell(*option)}.",
+        names,
     )
 
 
@@ -147,7 +165,7 @@ def _reading_doubts(feature: Feature, options: TableOptions) -> Iterator[Finding
                 names,
             )
         else:
-            kind = "dates" if feature.kind == "date" else "finite numbers"
+            kind = "finite numbers" if feature.kind == "numeric" else f"{feature.kind}s"
             yield Finding(
                 "stray_values",
                 f"{column} holds {kind} except in {cells}, treated as missing.",
@@ -155,6 +173,8 @@ def _reading_doubts(feature: Feature, options: TableOptions) -> Iterator[Finding
                 f"{options.spell('categorical')}.",
                 names,
             )
+    if feature.kind != "categorical":
+        return
     if similar := lookalikes(feature.categories):
         yield Finding(
             "similar_categories",
@@ -163,7 +183,7 @@ def _reading_doubts(feature: Feature, options: TableOptions) -> Iterator[Finding
             "If they mean the same, spell them alike.",
             names,
         )
-    if len(feature.categories) + bool(feature.n_missing) > MAX_CATEGORIES:
+    if len(feature.categories) > MAX_CATEGORIES:
         yield Finding(
             "many_categories",
             f"{column} has {len(feature.categories):,} categories. All but the "
@@ -180,7 +200,9 @@ def identifier_evidence(feature: Feature, n_rows: int, *, first: bool) -> str | 
     `n_rows` counts distinct rows, so that copying rows does not hide an identifier.
     """
     present = feature.present
-    if feature.kind == "date" or feature.unit or (present % 1).any():
+    if feature.kind not in ("numeric", "categorical"):
+        return None
+    if feature.notation.unit or (present % 1).any():
         return None
     distinct = np.unique(present)
     n_distinct = len(distinct)
@@ -193,7 +215,8 @@ def identifier_evidence(feature: Feature, n_rows: int, *, first: bool) -> str | 
     if feature.kind == "categorical" or _THING_NAME.fullmatch(name):
         return f"it has {n_distinct:,} different values in {len(feature.values):,} rows"
     if n_distinct >= n_rows and _is_counter(distinct):
-        return f"it numbers the rows from {distinct[0]:.0f} to {distinct[-1]:.0f}"
+        low, high = (int(end) + feature.notation.origin for end in distinct[[0, -1]])
+        return f"it numbers the rows from {low} to {high}"
     if first and not feature.named and np.median(distinct) >= _SIX_DIGITS:
         return "it comes first and holds long whole numbers that seldom repeat"
     return None
@@ -207,6 +230,6 @@ def _words(name: str) -> str:
 
 def _is_counter(distinct: NDArray[np.float64]) -> bool:
     """Whether whole numbers are too even, or too dense, never to repeat by chance."""
-    gaps = np.diff(distinct)
-    expected_repeats = len(distinct) * np.log(2) / (2 * np.median(gaps))
-    return bool(gaps.min() == gaps.max() or expected_repeats >= _EXPECTED_REPEATS)
+    steps = np.diff(distinct)
+    expected_repeats = len(distinct) * np.log(2) / (2 * np.median(steps))
+    return bool(steps.min() == steps.max() or expected_repeats >= _EXPECTED_REPEATS)

@@ -1,8 +1,11 @@
 """One form for every container that a table comes in."""
 
+import re
+import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -10,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._phrases import quoted, quoted_list, the_column
+from ._options import Columns
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class Column:
     named: bool = True
     # Whether the container declares categories, even if they are spelled as numbers.
     categorical: bool = False
+    # Whether a file declares the type, so that text is text and a number a number.
+    typed: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,11 @@ class Table:
     row_noun: str = "row"
     # The mostly empty columns of a sparse matrix, and their positions in it.
     sparse_block: Any = None
-    sparse_positions: NDArray[np.intp] | None = None
+    sparse_positions: NDArray[np.intp] = field(
+        default_factory=lambda: np.empty(0, np.intp)
+    )
+    # Whether the container gives every column a name.
+    has_names: bool = False
 
     def __len__(self) -> int:
         return len(self.index)
@@ -42,6 +52,18 @@ class Table:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def width(self) -> int:
+        return len(self.columns) + len(self.sparse_positions)
+
+    @property
+    def all_names(self) -> list[str]:
+        """The names of the columns, those of the sparse block among them."""
+        if self.sparse_block is None:
+            return self.names
+        named = [column.name for column in self.columns if column.named]
+        return [*map(position_name, range(self.width - len(named))), *named]
 
     def column(self, name: str) -> Column:
         if name not in self.names:
@@ -79,6 +101,14 @@ def position_name(position: int) -> str:
     return f"x{position}"
 
 
+def simplified_name(name: str) -> str:
+    """Reduce "Body mass (g)" and "body_mass_g" to the same; "" if it has no letter."""
+    # A name that the header repeats was given its column's number.
+    name = unicodedata.normalize("NFKC", name).strip().casefold()
+    name = re.sub(r" \(column \d+\)$", "", name)
+    return "".join(filter(str.isalnum, name)) if re.search(r"[^\W\d_]", name) else ""
+
+
 def distinct_names(names: Sequence[str]) -> list[str]:
     """Tell columns of one name apart by their numbers."""
     counts = Counter(names)
@@ -88,17 +118,53 @@ def distinct_names(names: Sequence[str]) -> list[str]:
     ]
 
 
-def as_table(X: Any, singled_out: frozenset[str] = frozenset()) -> Table:
-    """Convert an array, a list of rows, a frame, a dict of columns or a sparse matrix.
-
-    The columns of a sparse matrix that are named in `singled_out` are made dense.
-    """
+def select_columns(X: Any, **selections: Columns) -> tuple[Table, dict[str, Any]]:
+    """Convert a table, and turn each selection of its columns into a set of names."""
     if sparse.issparse(X):
-        return _from_sparse(X, singled_out)
-    if hasattr(X, "to_frame"):
-        X = X.to_frame()
+        names = [position_name(position) for position in range(X.shape[-1])]
+    else:
+        table = as_table(X)
+        names = table.names
+    chosen = {
+        option: frozenset(_name(key, names) for key in as_list(keys))
+        for option, keys in selections.items()
+    }
+    if sparse.issparse(X):
+        table = from_sparse(X, frozenset().union(*chosen.values()))
+    return table, chosen
+
+
+def as_list(keys: Columns) -> list[Any]:
+    """Take one key or several."""
+    if isinstance(keys, Iterable) and not isinstance(keys, str):
+        return list(keys)
+    return [] if keys is None else [keys]
+
+
+def _name(key: Any, names: list[str]) -> str:
+    """Find the column that a name or a position stands for."""
+    if isinstance(key, Integral) and not isinstance(key, bool):
+        # A frame whose columns are labelled with integers is indexed by those.
+        if str(key) in names:
+            return str(key)
+        if not -len(names) <= int(key) < len(names):
+            raise ValueError(f"X has {len(names)} columns, so none at position {key}.")
+        return names[int(key)]
+    if key not in names:
+        raise ValueError(no_such_column(str(key), names))
+    return str(key)
+
+
+def as_table(X: Any) -> Table:
+    """Convert a frame, an array, rows, a dict of columns, a sparse matrix or texts."""
+    if sparse.issparse(X):
+        return from_sparse(X, frozenset())
     if hasattr(X, "iloc"):
-        return _from_pandas(X)
+        return _from_pandas(X.to_frame() if X.ndim == 1 else X)
+    if hasattr(X, "column_names") and hasattr(X, "schema"):
+        return _from_columns(list(zip(X.column_names, X.columns, strict=True)))
+    if hasattr(type(X), "to_frame"):
+        X = X.to_frame()
     if hasattr(X, "get_columns"):
         return _from_columns([(series.name, series) for series in X.get_columns()])
     if isinstance(X, Mapping):
@@ -106,27 +172,46 @@ def as_table(X: Any, singled_out: frozenset[str] = frozenset()) -> Table:
     return _from_array(X)
 
 
-def as_column(values: Any, name: str) -> Column:
-    """Convert a one-dimensional container."""
-    dtype = getattr(values, "dtype", None)
-    declared = str(dtype).lower().startswith(("categor", "enum"))
-    if hasattr(values, "iloc") and not isinstance(dtype, np.dtype):
-        # pandas' own types: nullable integers would otherwise be rounded to floats.
-        array = values.astype(object).to_numpy(dtype=object, na_value=None)
-    else:
-        array = _as_array(values)
+def as_column(values: Any, name: str, *, lists: bool = False) -> Column:
+    """Convert a one-dimensional container, or with `lists` one of rows of numbers."""
+    dtype = str(getattr(values, "dtype", getattr(values, "type", ""))).lower()
+    array = _cells(values, dtype)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
+    elif array.ndim == 2 and lists:
+        array = np.fromiter(array, dtype=object, count=len(array))
     if array.ndim != 1:
         raise ValueError(
             f"{name} must hold one value per row, but has shape {array.shape}."
         )
     if array.dtype.kind == "c":
         raise ValueError(
-            f"{the_column(name)} holds complex numbers. Split it into its real and "
-            "imaginary parts."
+            f"Complex data not supported: {the_column(name)} holds complex numbers. "
+            "Split it into its real and imaginary parts."
         )
+    declared = dtype.startswith(("categor", "enum", "dictionary"))
     return Column(name, array, categorical=declared)
+
+
+def _cells(values: Any, dtype: str) -> NDArray[Any]:
+    """Leave a library's container. Left alone, each rounds integers beside a null."""
+    if hasattr(values, "iloc"):
+        if dtype.startswith("sparse"):
+            return np.asarray(values)
+        if not isinstance(getattr(values, "dtype", np.dtype(object)), np.dtype):
+            return np.asarray(values.astype(object).to_numpy(object, na_value=None))
+    elif hasattr(values, "null_count"):
+        # This is a method in polars, and a number in pyarrow.
+        is_arrow = not callable(values.null_count)
+        n_nulls = values.null_count if is_arrow else values.null_count()
+        if dtype.startswith(("dictionary", "struct", "int128", "time64")) or (
+            n_nulls and dtype.startswith(("int", "uint", "array"))
+        ):
+            cells = values.to_pylist() if is_arrow else values.to_list()
+            return np.fromiter(cells, dtype=object, count=len(cells))
+        if is_arrow:
+            return np.asarray(values.to_numpy(zero_copy_only=False))
+    return _as_array(values)
 
 
 def _as_array(values: Any) -> NDArray[Any]:
@@ -134,19 +219,21 @@ def _as_array(values: Any) -> NDArray[Any]:
         cells = np.asarray(values, dtype=object)
         return np.where(np.ma.getmaskarray(values), np.array(None), cells)
     # Left to itself, NumPy turns a list's None and NaN into the words.
-    return np.asarray(values, dtype=None if hasattr(values, "__array__") else object)
+    array = np.asarray(values, dtype=None if hasattr(values, "__array__") else object)
+    return array.astype(object) if array.dtype.kind == "T" else array
 
 
 def _from_columns(pairs: Sequence[tuple[Any, Any]]) -> Table:
     names = distinct_names([str(name) for name, _ in pairs])
     columns = tuple(
-        replace(as_column(values, name), named=isinstance(given, str))
+        replace(as_column(values, name, lists=True), named=isinstance(given, str))
         for name, (given, values) in zip(names, pairs, strict=True)
     )
     lengths = sorted({len(column.values) for column in columns})
     if len(lengths) > 1:
         raise ValueError(f"The columns of X differ in length: {lengths}.")
-    return Table(columns, np.arange(lengths[0] if lengths else 0))
+    has_names = bool(columns) and all(column.named for column in columns)
+    return Table(columns, np.arange(lengths[0] if lengths else 0), has_names=has_names)
 
 
 def _from_pandas(frame: Any) -> Table:
@@ -167,10 +254,13 @@ def _from_array(X: Any) -> Table:
     if array.ndim == 1 and array.size and np.ndim(array[0]):
         lengths = sorted({np.size(row) for row in array})
         raise ValueError(f"The rows of X differ in length: {lengths}.")
+    if array.ndim == 1 and _holds_texts(array):
+        array = array[:, None]
     if array.ndim != 2:
+        advice = " Reshape your data to one row per sample." * (array.ndim == 1)
         raise ValueError(
             "X must be a table of rows and columns, such as an array or a frame, but "
-            f"it is a {type(X).__name__} of shape {array.shape}."
+            f"it is a {type(X).__name__} of shape {array.shape}.{advice}"
         )
     columns = tuple(
         replace(as_column(values, position_name(position)), named=False)
@@ -179,14 +269,29 @@ def _from_array(X: Any) -> Table:
     return Table(columns, np.arange(len(array)))
 
 
-def _from_sparse(X: Any, singled_out: frozenset[str]) -> Table:
+def _holds_texts(array: NDArray[Any]) -> bool:
+    """Whether a flat array is a column of texts, and not one row of a table."""
+    # NaN, which stands for a missing text, is the one number that differs from itself.
+    return array.dtype.kind in "OUS" and not any(
+        isinstance(cell, int | float | np.number) and cell == cell for cell in array
+    )
+
+
+def from_sparse(X: Any, singled_out: frozenset[str]) -> Table:
     """Split off the columns that are mostly filled: dense, they take no more room."""
+    if X.ndim != 2 or X.dtype.kind == "c":
+        raise ValueError(
+            "A sparse X must have rows and columns of real numbers, but it has shape "
+            f"{X.shape} and type {X.dtype}."
+        )
     matrix = sparse.csc_array(X, dtype=np.float64, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     n_rows, n_columns = matrix.shape
     dense = np.diff(matrix.indptr) * 2 >= n_rows
-    dense |= np.array([position_name(j) in singled_out for j in range(n_columns)])
+    for name in singled_out:
+        if name[1:].isdecimal() and int(name[1:]) < n_columns:
+            dense[int(name[1:])] |= name == position_name(int(name[1:]))
     columns = tuple(
         Column(position_name(j), matrix[:, [j]].toarray()[:, 0], named=False)
         for j in np.flatnonzero(dense).tolist()
@@ -194,3 +299,38 @@ def _from_sparse(X: Any, singled_out: frozenset[str]) -> Table:
     rest = np.flatnonzero(~dense)
     block = matrix[:, rest].tocsr() if rest.size else None
     return Table(columns, np.arange(n_rows), sparse_block=block, sparse_positions=rest)
+
+
+def stack_sparse(first: Table, second: Table, singled_out: frozenset[str]) -> Table:
+    """Put one table below another, where either is sparse and may end sooner."""
+    names = [[c.name for c in table.columns if c.named] for table in (first, second)]
+    if names[0] != names[1]:
+        raise ValueError(
+            "Only one of the tables has "
+            f"{quoted_list(sorted({*names[0]} ^ {*names[1]}))}. The columns of a "
+            "sparse table have no names: pass the other as an array."
+        )
+    matrices = [_as_matrix(first), _as_matrix(second)]
+    for matrix in matrices:
+        matrix.resize(matrix.shape[0], max(other.shape[1] for other in matrices))
+    table = from_sparse(sparse.vstack(matrices), singled_out)
+    named = (
+        replace(c, values=np.concatenate([c.values, second.column(c.name).values]))
+        for c in first.columns
+        if c.named
+    )
+    index = np.concatenate([first.index, second.index])
+    columns = (*table.columns, *named)
+    return replace(table, columns=columns, index=index, row_noun=first.row_noun)
+
+
+def _as_matrix(table: Table) -> Any:
+    """The columns that have no names, in their places."""
+    dense = [
+        column.values.astype(float) for column in table.columns if not column.named
+    ]
+    parts = [sparse.csc_array(np.reshape(dense, (len(dense), len(table))).T)]
+    parts += [] if table.sparse_block is None else [table.sparse_block]
+    matrix = sparse.hstack(parts, format="csc")
+    places = np.setdiff1d(np.arange(matrix.shape[1]), table.sparse_positions)
+    return matrix[:, np.argsort(np.append(places, table.sparse_positions))].tocsr()

@@ -162,10 +162,16 @@ def encoded(path):
 
 
 def expected(frame):
-    numbers = frame[["length", "ratio", "mass"]].assign(seen=frame.seen.dt.day_of_year)
-    numbers = numbers.fillna(numbers.median())
-    standardized = (numbers - numbers.mean()) / numbers.std(ddof=0)
-    return np.hstack([standardized, pd.get_dummies(frame.town)]).astype(float)
+    blocks = []
+    for name, values in frame.drop(columns="kind").items():
+        if name == "town":
+            blocks.append(pd.get_dummies(values))
+            continue
+        numbers = values.dt.day_of_year if name == "seen" else values
+        filled = numbers.fillna(numbers.median())
+        blocks.append((filled - filled.mean()) / filled.std(ddof=0))
+        blocks += [2 * numbers.isna()] if numbers.isna().any() else []
+    return np.column_stack(blocks).astype(float)
 
 
 @pytest.mark.parametrize("saver", SAVERS.values(), ids=SAVERS)

@@ -86,7 +86,11 @@ def test_any_container_is_imputed_encoded_and_scaled(mixed, convert):
     X, y = mixed
     numbers = X.drop(columns="town").assign(day=X.day.dt.day_of_year)
     by_hand = np.hstack(
-        [scale(numbers.fillna(numbers.median())), pd.get_dummies(X.town, dummy_na=True)]
+        [
+            scale(numbers.fillna(numbers.median())),
+            2 * X[["a"]].isna(),
+            pd.get_dummies(X.town, dummy_na=True),
+        ]
     )
     report = assess(convert(X), y, quick=True, backend="fr")
     assert report.graph.statistic == BayesErrorBound("fr").fit(by_hand, y).statistic_

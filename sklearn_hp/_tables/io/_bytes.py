@@ -7,6 +7,7 @@ import io
 import lzma
 import re
 import sys
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -18,6 +19,14 @@ from ._options import check_bytes
 
 _CHUNK = 2**20
 _ZIP = b"PK\x03\x04"
+_DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+)
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
@@ -44,6 +53,8 @@ _SAMPLE = 4096
 def load_bytes(source: str) -> bytes:
     """Read a path, or standard input for ``-``, and undo any compression."""
     if source == "-":
+        if sys.stdin is None:
+            raise ValueError("It is closed. Name a file instead.")
         data = _read_within_limit(sys.stdin.buffer)
     else:
         check_bytes(Path(source).stat().st_size)
@@ -51,7 +62,7 @@ def load_bytes(source: str) -> bytes:
             data = _read_within_limit(stream)
     try:
         return _unpacked(data)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         raise ValueError(
             f"The compressed file is damaged or cut short ({error}). Get a new copy."
         ) from error
@@ -81,10 +92,13 @@ def _unpacked(data: bytes) -> bytes:
             with unpack(io.BytesIO(data)) as stream:
                 data = stream.read()
             break
-    if data.startswith(_ZIP):
+    if data[257:263] in (b"ustar\x00", b"ustar "):
+        data = _untarred(data)
+    elif data.startswith(_ZIP):
         data = _unzipped(data)
     # A workbook inside an archive has not been measured yet.
-    if data.startswith(_ZIP) and _unzipped(data) is not data:
+    is_packed = any(re.match(signature, data) for signature in _COMPRESSIONS)
+    if is_packed or (data.startswith(_ZIP) and _unzipped(data) is not data):
         raise ValueError("The archive holds another archive. Unpack it first.")
     return data
 
@@ -95,14 +109,29 @@ def _unzipped(data: bytes) -> bytes:
         names = archive.namelist()
         if "xl/workbook.xml" in names:
             return data
-        names = [n for n in names if not n.endswith("/") and "__MACOSX" not in n]
-        if len(names) != 1:
-            raise ValueError(
-                "The file is neither an xlsx workbook nor an archive of one table: it "
-                f"holds {quoted_list(names, 3)}. Unpack it, or save it as CSV or xlsx."
-            )
-        with archive.open(names[0]) as stream:
+        name = _only_file([name for name in names if not name.endswith("/")])
+        with archive.open(name) as stream:
             return _read_within_limit(stream)
+
+
+def _untarred(data: bytes) -> bytes:
+    with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+        name = _only_file([member.name for member in archive if member.isfile()])
+        stream = archive.extractfile(name)
+        assert stream is not None
+        return _read_within_limit(stream)
+
+
+def _only_file(names: list[str]) -> str:
+    # macOS adds files of its own to an archive.
+    names = [name for name in names if not re.search(r"(^|/)(\._|\.DS_Store)", name)]
+    if len(names) != 1:
+        raise ValueError(
+            "The file is neither an xlsx workbook nor an archive of one table: it "
+            f"holds {quoted_list(names, 3) or 'no file'}. Unpack it, or save it as CSV "
+            "or xlsx."
+        )
+    return names[0]
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:

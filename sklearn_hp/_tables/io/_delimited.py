@@ -9,6 +9,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..._extras import require
+from ..._phrases import quoted
 from .._cells import clean, spellings_of
 from .._table import Column, Table, distinct_names
 from ._dialect import SPACES, Dialect, Records, detect_dialect, excel_hint, scan
@@ -39,6 +40,12 @@ def read_delimited(text: str, options: ReadOptions) -> FileTable:
     layout = find_layout(records, options.header)
     columns = _named_columns(_parse(records, layout), layout)
     table = Table(columns, records.starts[layout.rows] + 1, row_noun="line")
+    if len(columns) < layout.width:
+        layout.notes.append(
+            f"Column {len(columns) + 1} has no name and no values, so it was taken for "
+            f"a separator at the end of each line, and {quoted(columns[-1].name)} is "
+            "last."
+        )
     return FileTable(table, tuple(layout.notes))
 
 

@@ -116,6 +116,8 @@ class Records:
     starts: NDArray[np.int64]
     stops: NDArray[np.int64]
     widths: NDArray[np.int64]
+    #: The numbers of the lines that hold separators and nothing else.
+    empty_rows: list[int]
 
     def text(self, record: int) -> str:
         return "".join(self.lines[self.starts[record] : self.stops[record]])
@@ -132,7 +134,7 @@ class Records:
 
 def scan(lines: list[str], dialect: Dialect) -> Records:
     """Count the fields of every record, which pandas would pad without a word."""
-    found = array("q")
+    found, empty_rows = array("q"), []
     reader = dialect.split(lines)
     start = n_cells = 0
     for fields in reader:
@@ -141,10 +143,12 @@ def scan(lines: list[str], dialect: Dialect) -> Records:
             _check_quotes(lines[start:stop], start + 1, dialect)
         if any(map(str.strip, fields)):
             found.extend((start, stop, len(fields)))
+        elif len(fields) > 1:
+            empty_rows.append(stop)
         check_cells(n_cells := n_cells + len(fields))
         start = stop
     starts, stops, widths = np.array(found, dtype=np.int64).reshape(-1, 3).T
-    return Records(lines, dialect, starts, stops, widths)
+    return Records(lines, dialect, starts, stops, widths, empty_rows)
 
 
 def _check_quotes(lines: list[str], line: int, dialect: Dialect) -> None:

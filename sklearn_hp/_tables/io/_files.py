@@ -1,17 +1,16 @@
 """Hand a file to the reader for its format, which its content shows."""
 
-import io
 from dataclasses import replace
-
-import numpy as np
+from pathlib import Path
 
 from ..._extras import require
 from ..._phrases import visible
-from .._table import as_table
 from ._arff import is_arff, read_arff
 from ._bytes import decode, is_workbook, load_bytes
 from ._delimited import read_delimited
-from ._options import FileTable, ReadOptions, check_bytes, check_shape, check_text
+from ._options import FileTable, ReadOptions, check_text
+from ._parquet import read_parquet
+from ._records import is_json_lines, is_libsvm, read_json_lines, read_libsvm
 from ._workbook import read_workbook
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -23,9 +22,11 @@ _OTHER_TEXT_FORMATS = {
 
 
 def read_table(source: str, options: ReadOptions) -> FileTable:
-    """Read the table in a file, or on standard input if `source` is ``-``."""
+    """Read the table in a file or folder, or on standard input if `source` is ``-``."""
     require("pandas")
     try:
+        if source not in ("", "-") and Path(source).is_dir():
+            return read_parquet(Path(source), options)
         return _read(load_bytes(source), options)
     except ValueError as error:
         raise ValueError(f"{title_of(source)}: {error}") from error
@@ -38,7 +39,7 @@ def title_of(source: str) -> str:
 
 def _read(data: bytes, options: ReadOptions) -> FileTable:
     if data.startswith(b"PAR1\x15"):
-        return read_parquet(data)
+        return read_parquet(data, options)
     if is_workbook(data):
         return read_workbook(data, options)
     if data.startswith(_OLD_WORKBOOK):
@@ -49,30 +50,18 @@ def _read(data: bytes, options: ReadOptions) -> FileTable:
     check_text(data)
     text, notes = decode(data, options.encoding)
     del data
-    for openings, name in _OTHER_TEXT_FORMATS.items():
-        if text[:100].lstrip().lower().startswith(openings):
-            raise ValueError(f"This is {name}. Save the table as CSV, Parquet or xlsx.")
-    read = read_arff(text) if is_arff(text) else read_delimited(text, options)
+    if is_json_lines(text):
+        read = read_json_lines(text)
+    elif is_arff(text):
+        read = read_arff(text)
+    elif options.separator is None and is_libsvm(text):
+        read = read_libsvm(text, options)
+    else:
+        for openings, name in _OTHER_TEXT_FORMATS.items():
+            if text[:100].lstrip().lower().startswith(openings):
+                raise ValueError(
+                    f"This is {name}. Save the table as CSV, Parquet, xlsx or JSON "
+                    "Lines."
+                )
+        read = read_delimited(text, options)
     return replace(read, notes=(*notes, *read.notes))
-
-
-def read_parquet(data: bytes) -> FileTable:
-    """Read a table whose rows are known by its saved index, or by numbers from 1."""
-    pandas, pyarrow = require("pandas"), require("pyarrow")
-    parquet = require("pyarrow.parquet")
-    try:
-        metadata = parquet.read_metadata(io.BytesIO(data))
-        check_shape(metadata.num_rows, metadata.num_columns)
-        groups = map(metadata.row_group, range(metadata.num_row_groups))
-        check_bytes(sum(group.total_byte_size for group in groups))
-        frame = pandas.read_parquet(io.BytesIO(data))
-    except (pyarrow.ArrowException, OSError) as error:
-        raise ValueError(
-            f"The Parquet file is damaged or cut short ({error}). Get a new copy."
-        ) from error
-    if frame.empty:
-        raise ValueError("The file has no rows.")
-    table = as_table(frame)
-    if isinstance(frame.index, pandas.RangeIndex):
-        table = replace(table, index=np.arange(1, len(table) + 1))
-    return FileTable(table)

@@ -47,6 +47,39 @@ def is_surely_header(rows: Sequence[Sequence[str]]) -> bool:
 
 def count_header_rows(rows: Sequence[Sequence[str]]) -> int | None:
     """Count the leading rows that are not data. Return None if that is in doubt."""
+    count = _count_from_the_first(rows)
+    # Whatever stands above a row of names is no data, even if it is numbers.
+    for position in range(1, min(_MAX_HEADER_ROWS, len(rows) - 2)):
+        is_next = position == count
+        if is_surely_header(rows[position:]):
+            is_header = is_next or _is_all_words(rows[position])
+        else:
+            is_header = is_next and _numbers_repeated_names(rows[position - 1 :])
+        count = position + 1 if is_header else count
+    return count
+
+
+def _is_all_words(row: Sequence[str]) -> bool:
+    words = [cell for cell in row if not is_missing_number(cell)]
+    return len(set(words)) > 1 and 2 * len(words) > len(row)
+
+
+def _numbers_repeated_names(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether row two tells apart the names in row one, as pandas' levels do."""
+    top, second, *below = rows
+    if len(set(top)) == len(top) or len(set(zip(top, second, strict=True))) < len(top):
+        return False
+    shared = [j for j, name in enumerate(top) if name and top.count(name) > 1]
+    cells = [second[j] for j in shared]
+    return (
+        len(cells) > 1
+        and all(map(str.isdecimal, cells))
+        and not _vote(second, below).known_categories
+        and not any(all(row[j].isdecimal() for j in shared) for row in below)
+    )
+
+
+def _count_from_the_first(rows: Sequence[Sequence[str]]) -> int | None:
     votes = _vote(rows[0], rows[1:])
     if not votes.for_names:
         names_only = not votes.for_data and not any(map(is_value, rows[0]))
@@ -60,12 +93,7 @@ def count_header_rows(rows: Sequence[Sequence[str]]) -> int | None:
             return 1
         is_one_stray = votes.for_names == 1 and votes.for_data > 2
         return 0 if is_one_stray else None
-    count = 1
-    while count < min(_MAX_HEADER_ROWS, len(rows) - 1) and is_surely_header(
-        rows[count:]
-    ):
-        count += 1
-    return count
+    return 1
 
 
 def row_of_names(rows: Sequence[Sequence[str]]) -> int:
@@ -74,7 +102,7 @@ def row_of_names(rows: Sequence[Sequence[str]]) -> int:
     def merit(position: int) -> tuple[int, int]:
         cells = set(rows[position]) - {""}
         units = sum(cell in _UNITS or cell[0] in "([" for cell in cells)
-        return len(cells) - units, position
+        return len(cells) - units - sum(map(is_number, cells)) // 2, position
 
     return max(range(len(rows)), key=merit)
 

@@ -59,8 +59,17 @@ def find_layout(records: Records, header: bool | None) -> Layout:
         repeats = find_repeats(records, headers[chosen], rows)
         skipped += headers[:chosen] + headers[chosen + 1 :] + repeats
         rows = np.setdiff1d(rows, headers + repeats, assume_unique=True)
+        if header is None and not is_surely_header(
+            [sample[chosen], *sample[n_headers:]]
+        ):
+            notes.append(
+                f"Line {records.line(headers[chosen])} was taken for the column names; "
+                "--no-header reads it as data."
+            )
     elif header is None and (names := _commented_names(records, rows[0], width)):
         skipped = [row for row in skipped if row != rows[0] - 1]
+        line = records.line(rows[0] - 1)
+        notes.append(f"The comment in line {line} was taken for the column names.")
     elif header is None:
         notes.append(
             f"Line {records.line(rows[0])} looks like data, so the columns are "
@@ -71,6 +80,11 @@ def find_layout(records: Records, header: bool | None) -> Layout:
         rows = rows[:-1]
     _check_widths(records, rows, width)
     notes += [_skipped_note(records, sorted(skipped))] if skipped else []
+    if empty := [line for line in records.empty_rows if line > records.line(rows[0])]:
+        notes.append(
+            f"Skipped {counted(len(empty), 'row')} in which every field is empty, "
+            f"first in line {empty[0]}."
+        )
     return Layout(names, width, rows, sample[n_headers:], notes)
 
 

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from .._table import Table
+from .._table import Table, simplified_name
 
 MAX_BYTES = 2**30
+MAX_LINE_BYTES = 2**24
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 100_000
 MAX_CELLS = 200_000_000
@@ -21,6 +22,16 @@ class ReadOptions:
     header: bool | None = None
     skip_lines: int = 0
     sheet: str | None = None
+    #: The target, and all the columns that flags name, as the user spelled them.
+    target: str | None = None
+    columns: tuple[str, ...] = ()
+
+    def names(self, column: str) -> bool:
+        """Whether a flag names this column."""
+        wanted = simplified_name(column)
+        return any(
+            c == column or simplified_name(c) == wanted != "" for c in self.columns
+        )
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,8 @@ class FileTable:
 
     table: Table
     notes: tuple[str, ...] = ()
+    #: The target if none is named, where that is not the last column of `table`.
+    default_target: str | None = None
 
 
 def check_bytes(n_bytes: int) -> None:
@@ -57,6 +70,16 @@ def check_cells(n_cells: int) -> None:
 
 def check_text(data: bytes) -> None:
     """Refuse text by its line ends and separators, before it is decoded and split."""
+    start = 0
+    while (stop := start + MAX_LINE_BYTES + 1) <= len(data):
+        end = max(data.rfind(b"\n", start, stop), data.rfind(b"\r", start, stop))
+        if end < 0:
+            line = data.count(b"\n", 0, start) + 1
+            raise ValueError(
+                f"Line {line} is longer than the limit of {MAX_LINE_BYTES // 2**20} "
+                "MiB. A table has one row on each line."
+            )
+        start = end + 1
     if len(data) > MAX_ROWS:
         check_shape(max(map(data.count, b"\n\r")), 1)
     if len(data) > MAX_CELLS:
