@@ -261,6 +261,7 @@ def test_arff_dates_follow_their_declared_format(save, form, text, moment):
         (arff("real", "{1 NA, 0 1}"), "in rising order"),
         (arff("relational"), "Line 2"),
         ('{"a": 1}\n{"a": 2\n', "Line 2 is not a JSON object"),
+        ('# rows\n{"a": 1}\n', "Line 1 is not a JSON object"),
         ('{"a": 1}\n[2]\n', "Line 2 is not a JSON object"),
         ('{"a": [1, 2], "b": [3, 4]}', "not JSON Lines"),
         ("1 1:2\n0 1:3\n1 1:x\n", "Line 3 ('1 1:x')"),
@@ -411,3 +412,8 @@ def test_a_target_of_many_whole_numbers_is_called_regression():
     assert "qcut" in report.findings[0].advice
     assert "looks like regression" in str(report)[:500]
     assert assess(X, np.arange(442) % 26, quick=True).findings == ()
+
+
+def test_numbers_that_a_sheet_holds_as_text_are_numbers_unless_they_are_codes(save):
+    columns = {"x": ["1.5", "2.25", "7"], "code": ["1", "2", "10"]}
+    assert values_in(save(as_workbook(columns))) == columns | {"x": [1.5, 2.25, 7]}

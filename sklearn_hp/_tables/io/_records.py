@@ -19,14 +19,15 @@ _NUMBER = r"[+-]?(?:[\d.]++(?:[eE][+-]?\d++)?|nan|inf)"
 _LIBSVM_ROW = re.compile(
     rf"({_NUMBER}(?:,{_NUMBER})*+)(?:\s++qid:\d++)?((?:\s++\d++:{_NUMBER})*+)"
 )
+_JSON_START = re.compile(r'\s*+(?:[`#/][^\n]*+\s++)?\{ *+(?:"[^\n]*)?\}[ \t,]*(?:\n|$)')
 _LINES_SAMPLED = 20
 # Absent columns of a sparse table cost little, but not nothing.
 _MAX_SPARSE_COLUMNS = 5_000_000
 
 
 def is_json_lines(text: str) -> bool:
-    """Whether the first line is a whole JSON object, and so are others if any."""
-    return re.match(r'\s*+\{[ \t]*+(?:"[^\n]*)?\}[ \t]*(?:\n|$)', text) is not None
+    """Whether the first or the second line with content is a whole JSON object."""
+    return _JSON_START.match(text) is not None
 
 
 def read_json_lines(text: str) -> FileTable:

@@ -19,6 +19,7 @@ from ._options import FileTable, ReadOptions, check_bytes, check_shape
 
 # A sheet with less than this share of the largest one's cells holds notes or a summary.
 _MIN_SHARE = 0.2
+_MAX_CODES = 20
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 
 
@@ -103,10 +104,20 @@ def _read_sheet(sheet: Any, options: ReadOptions) -> FileTable:
     for j, column in enumerate(read.table.columns):
         cells = (row[j] if j < len(row) else None for row in body)
         values = np.fromiter(cells, object, len(body))
-        columns.append(replace(column, values=values, typed=True))
+        columns.append(replace(column, values=values, typed=_is_typed(values)))
     return replace(
         read, table=replace(read.table, columns=tuple(columns), row_noun="row")
     )
+
+
+def _is_typed(cells: Any) -> bool:
+    """Excel keeps pasted numbers and dates as text, so only codes are surely text."""
+    filled = {cell for cell in cells if cell is not None}
+    if not all(isinstance(cell, str) for cell in filled):
+        return True
+    codes = [cell for cell in filled if cell.isdecimal()]
+    are_few = len(codes) == len(filled) <= _MAX_CODES
+    return are_few or any(len(code) > 1 and code[0] == "0" for code in codes)
 
 
 def _cells(sheet: Any) -> list[list[Any]]:
