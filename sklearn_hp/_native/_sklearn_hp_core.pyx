@@ -75,10 +75,15 @@ cdef extern from "graphs.hpp" namespace "hp" nogil:
         vector[double] lengths
         double unit
 
+    cdef cppclass NeighborTable:
+        vector[int32_t] neighbors
+        vector[double] lengths
+
     # NoSuchGraph is a std::domain_error, which Cython turns into a ValueError.
     Matching solve_matching(const SolverInput&, cbool) except +
     vector[Edge] solve_spanning_tree(const SolverInput&) except +
     vector[Edge] solve_nearest_neighbors(const SolverInput&, size_t) except +
+    NeighborTable solve_neighbor_table(const SolverInput&, size_t) except +
     Instructions best_instructions()
 
 
@@ -168,6 +173,20 @@ cdef class Solver:
         except Exception as error:
             raise self.cause_of(error) from None
         return edge_array(edges)
+
+    def neighbor_table(self, size_t n_neighbors):
+        """Return each row's nearest neighbours and their lengths, as flat arrays."""
+        cdef NeighborTable table
+        try:
+            with nogil:
+                table = solve_neighbor_table(self.input, n_neighbors)
+        except Exception as error:
+            raise self.cause_of(error) from None
+        cdef size_t n = table.lengths.size()
+        return (
+            copy_out(table.neighbors.data(), n * sizeof(int32_t), np.int32),
+            copy_out(table.lengths.data(), n * sizeof(double), np.float64),
+        )
 
     cdef object cause_of(self, error):
         if self.error is not None:

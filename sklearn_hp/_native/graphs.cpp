@@ -5,6 +5,7 @@
 #include "search/kd_search.hpp"
 #include "search/tile_search.hpp"
 #include "spanning_tree.hpp"
+#include "spot_check.hpp"
 
 namespace hp {
 namespace {
@@ -62,14 +63,35 @@ TilePricer pricer_for(const TileSearch& search) {
   return TilePricer(search);
 }
 
-// Each edge once, in row numbers. Throws NoSuchGraph if a row has too few neighbours.
-std::vector<Edge> nearest_neighbor_edges(const PairSearch& search,
-                                         std::size_t n_neighbors) {
+// Throws NoSuchGraph if a row has too few neighbours.
+NeighborLists full_lists(const PairSearch& search, std::size_t n_neighbors) {
   NeighborLists lists(search.size(), n_neighbors, infinity);
   search.find_nearest({natural_order(search.size())}, lists);
   for (Vertex v = 0; v < search.size(); ++v) {
     if (lists[v].size < n_neighbors) throw NoSuchGraph();
   }
+  return lists;
+}
+
+NeighborTable neighbor_table(const PairSearch& search, std::size_t n_neighbors) {
+  const NeighborLists lists = full_lists(search, n_neighbors);
+  const std::size_t size = lists.size() * n_neighbors;
+  NeighborTable table{std::vector<Vertex>(size), std::vector<double>(size)};
+  for (Vertex v = 0; v < search.size(); ++v) {
+    search.runner().poll(v);
+    std::size_t cell = search.rows()[v] * n_neighbors;
+    for (const Neighbor& neighbor : lists[v]) {
+      table.neighbors[cell] = search.rows()[neighbor.vertex];
+      table.lengths[cell++] = neighbor.length;
+    }
+  }
+  return table;
+}
+
+// Each edge once, in row numbers.
+std::vector<Edge> nearest_neighbor_edges(const PairSearch& search,
+                                         std::size_t n_neighbors) {
+  const NeighborLists lists = full_lists(search, n_neighbors);
   std::vector<Edge> edges;
   for (const MeasuredEdge& edge : edges_of(lists, n_neighbors, search.runner())) {
     edges.push_back({search.rows()[edge.u], search.rows()[edge.v]});
@@ -80,10 +102,12 @@ std::vector<Edge> nearest_neighbor_edges(const PairSearch& search,
 }  // namespace
 
 Matching solve_matching(const SolverInput& input, bool start_paired) {
-  return with_search(input, [&](const auto& search) {
+  Matching matching = with_search(input, [&](const auto& search) {
     auto pricer = pricer_for(search);
     return minimum_matching(search, pricer, start_paired);
   });
+  spot_check(input, matching.certificate, matching.unit);
+  return matching;
 }
 
 std::vector<Edge> solve_spanning_tree(const SolverInput& input) {
@@ -94,6 +118,12 @@ std::vector<Edge> solve_nearest_neighbors(const SolverInput& input,
                                           std::size_t n_neighbors) {
   return with_search(input, [&](const PairSearch& search) {
     return nearest_neighbor_edges(search, n_neighbors);
+  });
+}
+
+NeighborTable solve_neighbor_table(const SolverInput& input, std::size_t n_neighbors) {
+  return with_search(input, [&](const PairSearch& search) {
+    return neighbor_table(search, n_neighbors);
   });
 }
 

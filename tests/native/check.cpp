@@ -9,6 +9,7 @@
 #include <string>
 
 #include "graphs.hpp"
+#include "spot_check.hpp"
 
 using namespace hp;
 
@@ -157,6 +158,10 @@ void check_every_search(Data data, const std::string& name) {
     expect(is_close(data.weight(solve_spanning_tree(input)), tree), "tree " + name);
     expect(data.weight(solve_nearest_neighbors(input, 1)) <= tree * (1 + 1e-9),
            "neighbours " + name);
+    const NeighborTable table = solve_neighbor_table(input, 2);
+    expect(data.distance(0, table.neighbors[0]) <=
+               data.distance(0, table.neighbors[1]) * (1 + 1e-9),
+           "the order of neighbours " + name);
   };
   for (const Method method :
        {Method::kd_tree, Method::sparse_tiles, Method::host_tiles}) {
@@ -203,9 +208,27 @@ void check_that_false_certificates_are_rejected() {
   expect(!passes([](auto& c) { c.order[1] = 0; }), "an order with a repeat");
 }
 
+// Raised duals still prove something, but no longer of all pairs.
+void check_that_the_spot_check_rejects_raised_duals() {
+  Data data(gaussian, 60, 3, false, 0);
+  for (const Method method :
+       {Method::kd_tree, Method::sparse_tiles, Method::host_tiles}) {
+    const SolverInput input = data.input(method, {});
+    Matching matching = solve_matching(input, false);
+    for (Weight& dual : matching.certificate.vertex_dual) dual += full_scale >> 14;
+    try {
+      spot_check(input, matching.certificate, matching.unit);
+    } catch (const std::logic_error&) {
+      continue;
+    }
+    expect(false, "the spot check finds a violated pair");
+  }
+}
+
 }  // namespace
 
 int main() {
+  check_that_the_spot_check_rejects_raised_duals();
   check_that_false_certificates_are_rejected();
   unsigned seed = 0;
   for (int family = 0; family < n_families; ++family) {

@@ -23,7 +23,8 @@ MAY_INCLUDE = {
     "search": BASE,
     "spanning_tree": {*BASE, "search"},
     "matching": {*BASE, "blossom", "search"},
-    "graphs": {"solver_input", "search", "spanning_tree", "matching"},
+    "spot_check": {"solver_input", "blossom"},
+    "graphs": {"solver_input", "search", "spanning_tree", "matching", "spot_check"},
 }
 
 
