@@ -1,12 +1,9 @@
 """The cases of the selection benchmark, and the slow searches, kept on disk."""
 
-import os
 import time
 from dataclasses import dataclass
 from functools import cache, cached_property
-from pathlib import Path
 
-import joblib
 import numpy as np
 from sklearn.base import clone
 from sklearn.decomposition import PCA
@@ -33,6 +30,7 @@ from sklearn.preprocessing import (
 from sklearn.svm import SVC
 
 from benchmarks import datasets
+from benchmarks.stored import stored
 
 # Every table of `datasets` with at least 350 rows, in alphabetical order.
 TABLES = (
@@ -226,15 +224,7 @@ class Case:
         return self._stored(f"test-{preprocessing}-{setting}", run)
 
     def _stored(self, name: str, compute):
-        default = Path.home() / ".cache" / "sklearn_hp" / "selection"
-        folder = Path(os.environ.get("SKLEARN_HP_CACHE", default))
-        path = folder / f"{self.table}-{self.split}-{self.model}" / f"{name}.joblib"
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            unfinished = path.with_suffix(f".{os.getpid()}")
-            joblib.dump(compute(), unfinished)
-            unfinished.replace(path)
-        return joblib.load(path)
+        return stored(f"{self.table}-{self.split}-{self.model}/{name}", compute)
 
 
 def cases(tables=TABLES, models=tuple(MODELS), splits=(0, 1)) -> list[Case]:

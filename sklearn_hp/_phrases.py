@@ -67,8 +67,10 @@ def percent(share: float) -> str:
     return f"{share:.2%}" if 0 < share < 0.01 else f"{share:.1%}"
 
 
-def probability(pvalue: float) -> str:
+def probability(pvalue: float, n_permutations: int | None = None) -> str:
     """Write a p-value. Far in the tail its digits say nothing more."""
+    if n_permutations is not None and pvalue * (n_permutations + 1) < 1.5:
+        return f"below {pvalue:.2g}"
     return "< 1e-10" if pvalue < 1e-10 else f"{pvalue:.2g}"
 
 

@@ -1,6 +1,40 @@
 """The errors and warnings that are particular to this package."""
 
-__all__ = ["DifficultyError", "DuplicateRowsWarning", "MissingClassWarning"]
+__all__ = [
+    "DependentRowsWarning",
+    "DifficultyError",
+    "DuplicateRowsWarning",
+    "MissingClassWarning",
+]
+
+
+class DependentRowsWarning(UserWarning):
+    """Warns that neighbouring rows depend on each other, as in a time series.
+
+    A row is then joined to the row before it, which has its label whatever the features
+    say. The classes seem better separated than they are, and p-values are too small.
+    Shuffling the rows hides the warning and leaves the figures as they were.
+
+    The remedy is to cut time into ten or more blocks, pass them as `groups`, and drop
+    the end of each block, for about as long as the series remembers its past.
+    ``assess(time=...)`` does this itself.
+
+    Examples
+    --------
+    The label is a slow series of its own, so the features say nothing about it.
+
+    >>> import numpy as np
+    >>> from scipy.signal import lfilter
+    >>> from sklearn_hp import BayesErrorBound
+    >>> noise = np.random.default_rng(0).normal(size=(3000, 9))
+    >>> series = lfilter([1], [1, -0.95], noise, axis=0)
+    >>> X, y = series[:, :8], series[:, 8] > 0
+    >>> block, place = np.divmod(np.arange(len(y)), 150)
+    >>> kept = place < 100
+    >>> bound = BayesErrorBound().fit(X[kept], y[kept], groups=block[kept])
+    >>> bound.upper_bound_ > 0.4
+    True
+    """
 
 
 class DifficultyError(ValueError):

@@ -54,6 +54,12 @@ def build_parser() -> argparse.ArgumentParser:
     assess.add_argument(
         "--groups", metavar="COL", help="marks rows that belong together, by subject"
     )
+    assess.add_argument(
+        "--time", metavar="COL", help="keeps rows that are near in time apart"
+    )
+    assess.add_argument(
+        "--balanced", action="store_true", help="let the classes count equally"
+    )
     assess.add_argument("--quick", action="store_true", help="skip cross-fitting")
     assess.add_argument("--html", metavar="OUT", help="also save a page with plots")
     _add_shared(assess).add_argument(
@@ -192,6 +198,7 @@ def graph_options(args: Namespace) -> GraphOptions:
     return check_options(
         backend=args.backend,
         max_samples=args.max_samples,
+        balanced=getattr(args, "balanced", False),
         n_jobs=args.jobs,
         random_state=args.seed,
     )

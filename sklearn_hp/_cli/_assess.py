@@ -61,21 +61,26 @@ def _prepare(read: FileTable, args: Namespace, options: TableOptions) -> Dataset
     target = read.default_target or table.names[-1]
     if args.target is not None:
         target = find_column(args.target, table.names, "--target")
-    groups = None
-    if args.groups is not None:
-        groups = find_column(args.groups, table.names, "--groups")
-    if target == groups or target in options.drop:
+    roles = {
+        flag: find_column(name, table.names, flag)
+        for flag, name in (("--groups", args.groups), ("--time", args.time))
+        if name is not None
+    }
+    clashes = [flag for flag, name in roles.items() if name == target]
+    if clashes or target in options.drop:
         raise ValueError(
             f"{quoted(target)} is the target, so it cannot be in "
-            f"{'--groups' if target == groups else '--drop'} too. Name another target "
-            "with --target."
+            f"{[*clashes, '--drop'][0]} too. Name another target with --target."
         )
+    columns = {flag: table.column(name) for flag, name in roles.items()}
     try:
         return prepare(
-            table.without(target, groups or target),
+            table.without(target, *roles.values()),
             table.column(target),
-            None if groups is None else table.column(groups),
+            columns.get("--groups"),
             options,
+            columns.get("--time"),
+            args.seed,
         )
     except NotClassesError as error:
         raise ValueError(f"{error} {target_hint(table, target)}") from error

@@ -18,6 +18,7 @@ from threadpoolctl import ThreadpoolController
 
 from .._measure import GraphOptions, Sample
 from .._typing import FloatArray, IntArray
+from .._warnings import warn
 from ._blend import Blend, blend, blend_weights
 from ._candidates import Family, TrainingSize, default_families, user_families
 from ._plan import FoldPlan
@@ -32,7 +33,7 @@ class Candidate:
 
     name: str
     estimator: Any
-    #: Per row of X, the out-of-fold probabilities. None if the classifier failed.
+    #: Per row of X, the out-of-fold probabilities, or NaN. None if it failed.
     probabilities: FloatArray | None
 
 
@@ -64,7 +65,7 @@ def _thread_pools() -> Any:
 def class_probabilities(model: Any, X: Any, targets: NDArray[Any]) -> FloatArray:
     """One column per class, with zeros for the classes that the model never saw."""
     if not hasattr(model, "predict_proba"):
-        return np.asarray(np.ravel(model.predict(X))[:, None] == targets, np.float64)
+        return _indicators(model, X, targets)
     known = np.asarray(model.predict_proba(X))
     if not np.isfinite(known).all():
         raise ValueError("predict_proba returned NaN or infinity.")
@@ -120,20 +121,6 @@ def _describe(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-def cross_fit(
-    estimators: Any, plan: FoldPlan, options: GraphOptions
-) -> list[Candidate]:
-    """Cross-fit the user's `estimators`, or if None the defaults and their blend."""
-    size, seed = _training_size(plan), options.seed % 2**32
-    if estimators is not None:
-        families = user_families(estimators, size.n_samples, seed)
-        return _fit_families(families, plan, options, is_default=False)
-    families = default_families(size, seed)
-    candidates = _fit_families(families, plan, options, is_default=True)
-    with _default_settings():
-        return [*candidates, _blend_of(candidates, plan)]
-
-
 def _training_size(plan: FoldPlan) -> TrainingSize:
     sample, n_classes = plan.sample, len(plan.sample.classes)
     labels = [sample.labels[fold.train] for fold in plan.folds]
@@ -148,16 +135,20 @@ def _training_size(plan: FoldPlan) -> TrainingSize:
     )
 
 
-def _fit_families(
-    families: list[Family], plan: FoldPlan, options: GraphOptions, *, is_default: bool
+def cross_fit(
+    estimators: Any, plan: FoldPlan, options: GraphOptions, caller: str
 ) -> list[Candidate]:
-    """Fit every family in every fold, as joblib tasks."""
-    sample, folds = plan.sample, plan.folds
+    """Cross-fit the user's `estimators`, or if None the defaults, as joblib tasks."""
+    sample, folds, seed = plan.sample, plan.folds, options.seed % 2**32
+    if is_default := estimators is None:
+        families = default_families(_training_size(plan), seed)
+    else:
+        families = user_families(estimators, min(len(f.train) for f in folds), seed)
 
     def tasks() -> Iterator[Any]:
         for number, fold in enumerate(folds, start=1):
             if options.verbose:
-                print(f"[BayesErrorBoundCV] fold {number} of {len(folds)}", flush=True)
+                print(f"[{caller}] learners, fold {number} of {len(folds)}", flush=True)
             for family in families:
                 # Each task has rows of its own, which a learner may overwrite.
                 parts = sample.take(fold.train), sample.take(fold.test)
@@ -167,38 +158,76 @@ def _fit_families(
     with learner_settings(is_default):
         results = Parallel(n_jobs=options.n_jobs, max_nbytes=None)(tasks())
 
-    by_row = np.argsort(np.concatenate([fold.test for fold in folds]))
     candidates, failures = [], []
     for number, family in enumerate(families):
         for name in family.learners:
             parts = [result.pop(name) for result in results[number :: len(families)]]
             reasons = [part for part in parts if isinstance(part, str)]
             failures += [f"{name} ({reason})" for reason in reasons[:1]]
-            probabilities = None if reasons else np.concatenate(parts)[by_row]
+            probabilities = None if reasons else plan.gather(parts)
             candidates.append(Candidate(name, family.standalone(name), probabilities))
 
     if len(failures) == len(candidates):
         raise ValueError(f"Every candidate failed: {'; '.join(failures)}")
     for failure in failures:
         message = f"A candidate failed and is skipped: {failure}"
-        warnings.warn(message, FitFailedWarning, stacklevel=4)
+        warn(message, FitFailedWarning)
     return candidates
 
 
-def _blend_of(candidates: list[Candidate], plan: FoldPlan) -> Candidate:
-    """The candidates' blend, whose weights in a fold come from the other folds."""
+def blend_of(candidates: list[Candidate], plan: FoldPlan) -> Candidate:
+    """The candidates' blend, whose weights in a fold come from its training rows."""
     members = [member for member in candidates if member.probabilities is not None]
     stack = np.array([member.probabilities for member in members])
 
     def weights_from(rows: IntArray) -> Any:
-        rows = rows[:_MAX_BLEND_ROWS]
-        return blend_weights(stack[:, rows], plan.sample.labels[rows])
+        rows = rows[~np.isnan(stack[0, rows, 0])][:_MAX_BLEND_ROWS]
+        if not len(rows):  # The first of forward-only folds has nothing to go by.
+            return np.full(len(members), 1 / len(members))
+        with _default_settings():
+            return blend_weights(stack[:, rows], plan.sample.labels[rows])
 
-    probabilities = np.empty(stack.shape[1:])
-    for fold in plan.folds:
-        probabilities[fold.test] = blend(stack[:, fold.test], weights_from(fold.train))
-
+    parts = [blend(stack[:, f.test], weights_from(f.train)) for f in plan.folds]
     weights = weights_from(plan.originals)
     used = np.flatnonzero(weights) if weights.any() else np.arange(1)
     named = [(members[i].name, members[i].estimator) for i in used]
-    return Candidate("blend", Blend(named, weights[used].tolist()), probabilities)
+    return Candidate("blend", Blend(named, weights[used].tolist()), plan.gather(parts))
+
+
+def cross_predict(
+    estimator: Any, plan: FoldPlan, options: GraphOptions, caller: str
+) -> tuple[FloatArray, FloatArray]:
+    """One classifier's out-of-fold probabilities, and its predictions as indicators.
+
+    Unlike a candidate's, its errors are raised as they are.
+    """
+    sample, folds = plan.sample, plan.folds
+    (family,) = user_families({"model": estimator}, 1, options.seed % 2**32)
+    model = family.learners["model"]
+    is_wrapped = type(model) is not type(estimator)
+
+    def tasks() -> Iterator[Any]:
+        for number, fold in enumerate(folds, start=1):
+            if options.verbose:
+                print(f"[{caller}] model, fold {number} of {len(folds)}", flush=True)
+            parts = sample.take(fold.train), sample.take(fold.test)
+            yield delayed(_fit_and_predict)(model, *parts, is_wrapped)
+
+    results = Parallel(n_jobs=options.n_jobs, max_nbytes=None)(tasks())
+    probabilities, predictions = zip(*results, strict=True)
+    return plan.gather(probabilities), plan.gather(predictions)
+
+
+def _fit_and_predict(
+    model: Any, train: Sample, test: Sample, is_calibrated: bool
+) -> tuple[FloatArray, FloatArray]:
+    model = clone(model)
+    model.fit(train.X, train.y)
+    # Calibration moves the threshold, and the model is to be judged at its own.
+    own = model.calibrated_classifiers_[0].estimator if is_calibrated else model
+    probabilities = class_probabilities(model, test.X, test.targets)
+    return probabilities, _indicators(own, test.X, test.targets)
+
+
+def _indicators(model: Any, X: Any, targets: NDArray[Any]) -> FloatArray:
+    return np.asarray(np.ravel(model.predict(X))[:, None] == targets, np.float64)

@@ -68,4 +68,4 @@ def graph_on_probabilities(
 
 
 def _graph(sample: Sample, options: GraphOptions) -> LabelledGraph:
-    return measure(sample, options, check_copies=False).graph
+    return measure(sample, options, check_rows=False).graph

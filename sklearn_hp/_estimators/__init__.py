@@ -1,10 +1,12 @@
 """The three estimators and the tests."""
 
 from ._base import GraphEstimator as GraphEstimator
+from ._base import unweighted as unweighted
 from ._bound import BayesErrorBound as BayesErrorBound
 from ._bound_cv import BayesErrorBoundCV as BayesErrorBoundCV
 from ._divergence import HPDivergenceEstimator as HPDivergenceEstimator
+from ._drift import SampleComparison as SampleComparison
+from ._drift import compare_samples as compare_samples
 from ._hypothesis import GraphTestResult as GraphTestResult
 from ._hypothesis import k_sample_test as k_sample_test
-from ._hypothesis import run_graph_test as run_graph_test
 from ._hypothesis import two_sample_test as two_sample_test

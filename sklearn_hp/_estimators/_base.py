@@ -1,6 +1,8 @@
 """What every estimator that holds a labelled graph offers."""
 
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,29 @@ from ..backends import GraphBackend
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def unweighted(method: _Method) -> _Method:
+    """Explain that a method takes no ``sample_weight``.
+
+    Its signature must not name one, or scikit-learn would take the weights as welcome.
+    """
+
+    @wraps(method)
+    def refusing(
+        self: Any, *args: Any, sample_weight: Any = None, **kwargs: Any
+    ) -> Any:
+        if sample_weight is not None:
+            raise TypeError(
+                f"{type(self).__name__} takes no sample_weight: it counts edges, and "
+                "there is no weighted statistic. To let the classes count equally, use "
+                "balanced=True."
+            )
+        return method(self, *args, **kwargs)
+
+    return cast(_Method, refusing)
 
 
 class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -47,6 +72,11 @@ class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def _check_columns(self, X: Any, checked: Any, *, reset: bool) -> None:
         """Record the names and the number of the columns, or compare with them."""
+        if len(getattr(checked, "shape", ())) < 2:  # Texts or records have no columns.
+            if reset:
+                self.__dict__.pop("feature_names_in_", None)
+                self.__dict__.pop("n_features_in_", None)
+            return
         if reset and type(X) is np.ndarray:
             # validate_data's search for names would take a tenth of a small fit.
             self.__dict__.pop("feature_names_in_", None)

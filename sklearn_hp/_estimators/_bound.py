@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._statistics import Estimate, LabelledGraph, bayes_error_interval
 from .._typing import MetricLike, Seed
 from ..backends import GraphBackend
+from ._base import unweighted
 from ._on_features import FeatureGraphEstimator
 
 
@@ -65,6 +66,9 @@ class BayesErrorBound(FeatureGraphEstimator):
         Row i holds the shares of the classes in which the edges of class i end.
     sample_difficulty_ : ndarray of shape (n_samples,)
         Per row, the share of its edges that cross; NaN if it has no edge.
+    label_error_scores_ : ndarray of shape (n_samples,)
+        Per row, the share of its 64 nearest rows that are in other classes, the k-th
+        weighted by 1/k. Higher is more suspect. It is computed on first use.
     n_duplicates_ : int
         The number of rows less the number of distinct rows; 0 if precomputed.
     backend_ : GraphBackend
@@ -124,6 +128,7 @@ class BayesErrorBound(FeatureGraphEstimator):
         self.baseline_error_ = estimate.baseline_error
         return estimate
 
+    @unweighted
     def score(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> float:
         """Give the share of edges within a class, in a new graph on these rows alone.
 

@@ -14,6 +14,10 @@ from .._crossfit import (
     N_MATCHINGS,
     Candidate,
     FoldPlan,
+    as_given,
+    blend_of,
+    check_learner_rows,
+    check_room_for_graphs,
     class_probabilities,
     cross_fit,
     graph_on_probabilities,
@@ -29,6 +33,7 @@ from .._measure import (
     check_sample,
     group_copies,
     learner_targets,
+    numbers_in,
     options_of,
     order_rows,
 )
@@ -40,7 +45,7 @@ from .._statistics import (
 )
 from .._typing import FloatArray, IntArray, Seed
 from ..backends import GraphBackend, OWMBackend
-from ._base import GraphEstimator
+from ._base import GraphEstimator, unweighted
 
 
 class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
@@ -93,6 +98,12 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
     cv_error_ : float
         The out-of-fold error of the chosen learner. It is a better point estimate of
         the Bayes error than the middle of the bounds.
+    cv_probabilities_ : ndarray of shape (n_samples, n_classes)
+        The chosen learner's out-of-fold probabilities, in the order of X and of
+        `classes_`. They assume the class shares of y, even if `balanced`.
+    label_error_scores_ : ndarray of shape (n_samples,)
+        Per row, 1 minus the out-of-fold probability of its label. Higher is more
+        suspect.
     best_estimator_ : estimator
         The chosen learner, refitted on all the rows except copies.
     best_index_ : int
@@ -144,6 +155,9 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
     0.06 to 0.11
     """
 
+    # What the pickles of release 0.1.0 lack.
+    _takes_raw_rows = False
+
     def __init__(
         self,
         estimators: Any = None,
@@ -165,13 +179,16 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
+    @unweighted
     def fit(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Cross-fit the candidates, and build the graph on the best one's output.
 
         Parameters
         ----------
-        X : {array-like, sparse matrix} of shape (n_samples, n_features)
-            The rows. A data frame reaches the given `estimators` as a data frame.
+        X : array-like, sparse matrix, table or list of texts, of length n_samples
+            The rows. They reach the given `estimators` as they are, whatever they hold.
+            The default learners see anything but finite numbers through a
+            :class:`TableEncoder`, which is then the first step of `best_estimator_`.
         y : array-like of shape (n_samples,)
             The class of each row, of any type.
         groups : array-like of shape (n_samples,), default=None
@@ -184,16 +201,18 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             The fitted estimator.
         """
         options = self._options()
-        sample = check_sample(X, y, groups)
-        order = order_rows(sample, options.seed, by_label=True)
-        plan = plan_folds(self.cv, sample, order, options.balanced)
         is_default = self.estimators is None
-        features = _learner_input(X, sample.X, is_default)
-        plan = replace(plan, sample=replace(plan.sample, X=features))
+        data = check_learner_rows(X, y, groups, needs_numbers=is_default)
+        plan = plan_folds(self.cv, data, options.seed)
+        check_room_for_graphs(plan, options.balanced)
+        if is_default and data.numeric is not None:
+            plan = plan.on(data.numeric)
         parts = [fold.test for fold in plan.folds]
         options = self._with_backend(options, plan.sample, parts)
 
-        candidates = cross_fit(self.estimators, plan, options)
+        candidates = cross_fit(self.estimators, plan, options, type(self).__name__)
+        if is_default:
+            candidates.append(blend_of(candidates, plan))
         weights = plan.class_weights(options.balanced)
         results = _results(candidates, weights, plan)
         best_index = int(np.nanargmin(results["brier_score"]))
@@ -206,17 +225,23 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             model.fit(originals.X, originals.y)
 
         # Nothing is set until here, so an error or Ctrl-C leaves an earlier fit whole.
-        self._check_columns(X, sample.X, reset=True)
-        estimate = self._set_graph(graph, sample.classes)
+        self._check_columns(X, data.given.X, reset=True)
+        estimate = self._set_graph(graph, plan.sample.classes)
+        self._takes_raw_rows = data.encoder is not None or data.numeric is None
         self._class_weights, self._is_default = weights, is_default
-        self.best_estimator_, self.best_index_ = model, best_index
-        self.cv_results_ = results
+        self.best_estimator_ = data.behind_encoder(model) if is_default else model
+        self.best_index_, self.cv_results_ = best_index, results
+        assert best.probabilities is not None
+        self.cv_probabilities_, labels = best.probabilities, plan.sample.labels
+        self.label_error_scores_ = (
+            1 - best.probabilities[np.arange(len(labels)), labels]
+        )
         self.cv_error_ = float(results["error"][best_index])
         lower, self.upper_bound_ = estimate.bounds
         self.lower_bound_ = min(lower, self.cv_error_)
         self.baseline_error_ = estimate.baseline_error
         self.backend_ = options.backend
-        self.n_duplicates_ = order.n_duplicates
+        self.n_duplicates_ = plan.n_duplicates
         return self
 
     def predict(self, X: Any) -> NDArray[Any]:
@@ -236,6 +261,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         predicted: NDArray[Any] = self.classes_[best_class]
         return predicted
 
+    @unweighted
     def score(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> float:
         """Give the share of edges within a class, on the chosen learner's output.
 
@@ -254,16 +280,25 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             1 less the rate of cross edges, not clipped; higher is easier.
         """
         probabilities = self._probabilities(X)
-        sample = check_sample(X, y, groups, known_classes=self.classes_, is_fold=True)
+        numbers = numbers_in(X)
+        sample = check_sample(
+            probabilities if numbers is None else numbers,
+            y,
+            groups,
+            known_classes=self.classes_,
+            is_fold=True,
+        )
         options = self._options()
         order = order_rows(sample, options.seed, by_label=True)
-        sample, parts = group_copies(sample, order)[0], [order.rows]
+        if numbers is not None:
+            sample = group_copies(sample, order)[0]
+        parts = [order.rows]
         options = self._with_backend(options, sample, parts)
         graph = graph_on_probabilities(probabilities, sample, parts, options)
         return 1 - count_cross_edges(graph).rate
 
     def confidence_interval(
-        self, confidence_level: float = 0.95
+        self, confidence_level: float = 0.95, *, tight: bool = False
     ) -> tuple[float, float]:
         """Widen the bounds by their variation from sample to sample.
 
@@ -273,18 +308,22 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         ----------
         confidence_level : float, default=0.95
             Between 0 and 1.
+        tight : bool, default=False
+            Take the high end from `cv_error_`, since the Bayes error is at most any
+            model's error. That makes the interval about half as wide.
 
         Returns
         -------
         low, high : float
-            The low end of the lower bound, and the high end of the upper bound.
+            The low end of the lower bound, and the high end of the upper bound or, if
+            `tight`, of `cv_error_`.
         """
         low, high = bayes_error_interval(self._fitted_graph(), confidence_level)
         quantile = float(special.ndtri((1 + confidence_level) / 2))
-        reached, _ = wilson_interval(
+        reached, reached_high = wilson_interval(
             self.cv_error_, self._class_weights.n_trials, quantile
         )
-        return min(low, reached), high
+        return min(low, reached), min(high, reached_high) if tight else high
 
     def _backend_by_name(self, name: str | None) -> GraphBackend:
         if name is None:
@@ -301,11 +340,14 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             return options
         return replace(options, backend=matchings_with_room(sample, parts, options))
 
+    @property
+    def _needs_numbers(self) -> bool:
+        return self._is_default and not self._takes_raw_rows
+
     def _probabilities(self, X: Any) -> FloatArray:
         check_is_fitted(self, "statistic_")
-        checked = check_features(X)
-        self._check_columns(X, checked, reset=False)
-        features = _learner_input(X, checked, self._is_default)
+        features = check_features(X) if self._needs_numbers else as_given(X)
+        self._check_columns(X, features, reset=False)
         targets = learner_targets(self.classes_)
         with learner_settings(self._is_default):
             probabilities = class_probabilities(self.best_estimator_, features, targets)
@@ -313,13 +355,9 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
+        tags.input_tags.sparse = tags.input_tags.allow_nan = True
+        tags.input_tags.string = True
         return tags
-
-
-def _learner_input(X: Any, checked: Any, is_default: bool) -> Any:
-    """A user's pipeline may pick columns by name, so it gets a frame as a frame."""
-    return X if hasattr(X, "columns") and not is_default else checked
 
 
 def _results(

@@ -5,6 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._statistics import divergence_interval
+from ._base import unweighted
 from ._on_features import FeatureGraphEstimator
 
 
@@ -53,6 +54,9 @@ class HPDivergenceEstimator(FeatureGraphEstimator):
         Row i holds the shares of the classes in which the edges of class i end.
     sample_difficulty_ : ndarray of shape (n_samples,)
         Per row, the share of its edges that cross; NaN if it has no edge.
+    label_error_scores_ : ndarray of shape (n_samples,)
+        Per row, the share of its 64 nearest rows that are in other classes, the k-th
+        weighted by 1/k. Higher is more suspect. It is computed on first use.
     n_duplicates_ : int
         The number of rows less the number of distinct rows; 0 if precomputed.
     backend_ : GraphBackend
@@ -83,6 +87,7 @@ class HPDivergenceEstimator(FeatureGraphEstimator):
     0.92
     """
 
+    @unweighted
     def score(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> float:
         """Estimate the divergence from a new graph on these rows alone.
 

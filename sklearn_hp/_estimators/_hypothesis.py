@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._graphs import check_features
-from .._measure import check_options, check_sample, measure
+from .._graphs import check_features, column_names
+from .._measure import check_options, check_sample, measure, rows_to_test
 from .._statistics import (
-    LabelledGraph,
     check_test_options,
     count_cross_edges,
     graph_pvalue,
@@ -75,8 +74,9 @@ def k_sample_test(
     y : array-like of shape (n_samples,)
         The class of each row.
     groups : array-like of shape (n_samples,), default=None
-        Marks rows that are not independent. No edge joins two rows of a group. Whole
-        groups are permuted if each has one label, and otherwise rows within groups.
+        Marks rows that are not independent. No edge joins two rows of a group. Groups
+        with one label are permuted whole, and rows within the others. If the size of a
+        group goes with its label, all are first cut to the size of the smallest.
     backend : {"owm", "fr", "knn"} or GraphBackend, default="owm"
         The graph.
     metric : str or callable, default="euclidean"
@@ -126,8 +126,15 @@ def k_sample_test(
         random_state=random_state,
         verbose=verbose,
     )
-    measurement = measure(check_sample(X, y, groups, metric=metric), options)
-    return run_graph_test(measurement.graph, measurement.seed, method, n_permutations)
+    sample = check_sample(X, y, groups, metric=metric)
+    if (rows := rows_to_test(sample, options.seed)) is not None:
+        sample = sample.take(rows)
+    measurement = measure(sample, options)
+    pvalue, used = graph_pvalue(measurement.graph, options.seed, method, n_permutations)
+    estimate = count_cross_edges(measurement.graph)
+    return GraphTestResult(
+        estimate.statistic, pvalue, estimate.clipped_divergence, used
+    )
 
 
 def two_sample_test(
@@ -165,6 +172,7 @@ def two_sample_test(
 
     See Also
     --------
+    compare_samples : A test with far more power, which also says what changed.
     crossmatch_null : The exact law behind the default test.
 
     Examples
@@ -182,8 +190,8 @@ def two_sample_test(
             "all the rows, and a label for each, to k_sample_test."
         )
     first, second = _as_table(X1, "X1", metric), _as_table(X2, "X2", metric)
-    if hasattr(X1, "columns") and hasattr(X2, "columns"):
-        second = second[:, _align(list(X1.columns), list(X2.columns))]
+    if (names := column_names(X1)) and (other_names := column_names(X2)):
+        second = second[:, _align(names, other_names)]
     if first.shape[1] != second.shape[1]:
         raise ValueError(
             f"X1 has {first.shape[1]} features and X2 has {second.shape[1]}. They must "
@@ -206,20 +214,6 @@ def two_sample_test(
         n_jobs=n_jobs,
         random_state=random_state,
         verbose=verbose,
-    )
-
-
-def run_graph_test(
-    graph: LabelledGraph,
-    seed: int,
-    method: str = "auto",
-    n_permutations: int | None = None,
-) -> GraphTestResult:
-    """Test the labels of a graph that has been built, such as a fitted estimator's."""
-    pvalue, used = graph_pvalue(graph, seed, method, n_permutations)
-    estimate = count_cross_edges(graph)
-    return GraphTestResult(
-        estimate.statistic, pvalue, estimate.clipped_divergence, used
     )
 
 

@@ -18,12 +18,13 @@ from .._measure import (
     Sample,
     check_sample,
     measure,
+    neighbor_disagreement,
     options_of,
 )
 from .._statistics import Estimate, combine_codes, count_cross_edges
 from .._typing import FloatArray, IntArray, MetricLike, Seed
 from ..backends import GraphBackend
-from ._base import GraphEstimator
+from ._base import GraphEstimator, unweighted
 
 # The most distances that are held at a time.
 _CHUNK = 2**22
@@ -51,6 +52,7 @@ class FeatureGraphEstimator(GraphEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
+    @unweighted
     def fit(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Build the graph on these rows and count its cross edges.
 
@@ -103,6 +105,17 @@ class FeatureGraphEstimator(GraphEstimator):
         self._check_columns(X, checked, reset=False)
         return self.classes_[self._rule.predict(checked)]
 
+    @property
+    def label_error_scores_(self) -> FloatArray:
+        """Per row of X, the weighted share of its 64 nearest rows in other classes."""
+        self._fitted_graph()
+        if "label errors" not in self._on_demand:
+            sample, fitted = self._rule.sample, self._rule.measurement
+            options = options_of(self, random_state=fitted.seed)
+            scores = neighbor_disagreement(sample, fitted.metric, options)
+            self._on_demand["label errors"] = scores
+        return self._on_demand["label errors"]
+
     def _estimate_anew(
         self, X: Any, y: ArrayLike, groups: ArrayLike | None
     ) -> Estimate:
@@ -145,7 +158,7 @@ class NeighborRule:
         rows, labels = self._voters
         metric = self.measurement.metric
         if metric.name == "precomputed":
-            metric.check(X.min(keepdims=True).astype(np.float64))
+            metric.check(np.array([X.min(), X.max()], dtype=np.float64))
             return np.asarray(labels[X[:, rows].argmin(axis=1)])
 
         is_sparse = sparse.issparse(self.sample.X)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._typing import IntArray
+from .._typing import FloatArray, IntArray
 from ._points import Points
 from ._solver import core, solver_input
 
@@ -38,6 +38,19 @@ def nearest_neighbor_edges(points: Points, n_neighbors: int) -> IntArray:
         raise _no_graph(points, "n_neighbors", n_neighbors)
     solver = core.Solver(solver_input(points, _tie_sets(points), _NO_EDGES))
     return np.asarray(solver.nearest_neighbors(n_neighbors), np.intp)
+
+
+def nearest_neighbors(points: Points, n_most: int) -> tuple[IntArray, FloatArray]:
+    """Per row, up to `n_most` neighbours, nearest first, and their lengths.
+
+    Lengths are distances in a unit of the solver's choice. All rows get equally many.
+    """
+    n_neighbors = min(n_most, len(points) - int(_group_sizes(points).max()))
+    if n_neighbors < 1:
+        raise _no_graph(points, "n_neighbors", 1)
+    solver = core.Solver(solver_input(points, _tie_sets(points), _NO_EDGES))
+    nearest, lengths = solver.neighbor_table(n_neighbors)
+    return nearest.reshape(-1, n_neighbors), lengths.reshape(-1, n_neighbors)
 
 
 def _successive(

@@ -6,14 +6,15 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
+from ._metrics import ROUNDING
+
 # Rows are numbered with 32 bits, which halves the memory that goes to bookkeeping.
 MAX_ROWS = 2_000_000_000
 
-# Distances computed in single precision are symmetric to about this share.
-_SYMMETRY_TOLERANCE = 1e-5
 
-
-def check_features(X: Any, metric: object = "euclidean") -> Any:
+def check_features(
+    X: Any, metric: object = "euclidean", *, allow_nan: bool = False
+) -> Any:
     """Return X as a numeric array, uncopied where possible, or a canonical CSR copy."""
     shape = getattr(X, "shape", None)
     if shape and shape[0] > MAX_ROWS:
@@ -31,12 +32,13 @@ def check_features(X: Any, metric: object = "euclidean") -> Any:
             "entries would be read as 0."
         )
     _refuse_dates(X)
+    allow_nan |= metric == "nan_euclidean"
     try:
         X = check_array(
             X,
             accept_sparse="csr",
             dtype=[np.float64, np.float32],
-            ensure_all_finite="allow-nan" if metric == "nan_euclidean" else True,
+            ensure_all_finite="allow-nan" if allow_nan else True,
             input_name="X",
         )
     except ValueError as error:
@@ -66,8 +68,8 @@ def check_distance_matrix(X: Any) -> None:
         raise ValueError(
             f"A precomputed distance matrix must be square; got {X.shape}. {advice}"
         )
-    tolerance = _SYMMETRY_TOLERANCE * float(X.max())
-    if X.min() < -1e-12 * float(X.max()):
+    tolerance = ROUNDING * float(X.max())
+    if X.min() < -tolerance:
         raise ValueError(
             "Negative values in data: a precomputed distance matrix cannot hold "
             f"{X.min()}."
@@ -89,6 +91,12 @@ def check_distance_matrix(X: Any) -> None:
         )
 
 
+def column_names(X: Any) -> list[Any] | None:
+    """The names in a pandas, polars or Arrow table; None for anything else."""
+    names = getattr(X, "column_names" if hasattr(X, "num_rows") else "columns", None)
+    return None if names is None else list(names)
+
+
 def _is_plain_and_finite(X: Any) -> bool:
     """Whether X needs none of check_array's work, which outlasts a small fit."""
     if type(X) not in (np.ndarray, np.memmap) or X.ndim != 2 or X.size == 0:
@@ -101,7 +109,9 @@ def _is_plain_and_finite(X: Any) -> bool:
 
 def _refuse_dates(X: Any) -> None:
     """NumPy would turn dates into counts of whatever unit they are stored in."""
-    dtypes = X.dtypes if hasattr(X, "columns") else [getattr(X, "dtype", None)]
+    dtypes = [getattr(X, "dtype", None)]
+    if column_names(X) is not None:
+        dtypes = X.dtypes if hasattr(X, "dtypes") else X.schema.types
     for dtype in dtypes:
         if str(dtype).lower().startswith(("date", "time", "duration")):
             raise ValueError(
@@ -111,11 +121,11 @@ def _refuse_dates(X: Any) -> None:
 
 
 def _name_text_columns(X: Any) -> str:
-    if not hasattr(X, "columns"):
+    if (columns := column_names(X)) is None:
         return ""
     names = [
         name
-        for name, values in zip(X.columns, np.asarray(X, dtype=object).T, strict=True)
+        for name, values in zip(columns, np.asarray(X, dtype=object).T, strict=True)
         if any(isinstance(value, str) for value in values[:1000])
     ]
     return f" in the columns {names[:10]}" if names else ""

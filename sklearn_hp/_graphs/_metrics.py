@@ -25,6 +25,9 @@ _BOOLEAN = {
     "yule",
 }
 
+#: The error of distances computed in single precision, as a share of the largest.
+ROUNDING = 1e-5
+
 # The most values that are made dense, or converted, at a time.
 _CHUNK = 2**21
 
@@ -48,6 +51,10 @@ class Metric:
         elif name in ("euclidean", "sqeuclidean"):
             # From differences: scikit-learn's dot products lose them far from 0.
             return np.asarray(cdist(A, B, name, **self.params))
+        elif name == "nan_euclidean":
+            if not np.isnan(marker := self.params.get("missing_values", np.nan)):
+                A, B = (np.where(marker == X, np.nan, X) for X in (A, B))
+            return _nan_euclidean(A, B, bool(self.params.get("squared")))
         if name in _BOOLEAN:
             A, B = A != 0, B != 0
         # A view keeps scikit-learn from mirroring one triangle when B is A.
@@ -78,7 +85,8 @@ class Metric:
                 "on which it is undefined, such as constant or all-zero ones, or "
                 "choose another metric."
             )
-        if lowest < -1e-12:
+        # Single precision leaves this much of a difference that should be 0.
+        if lowest < -1e-12 and lowest < -ROUNDING * highest:
             raise ValueError(
                 f"The metric {self} returned the negative distance {lowest:.3g}. If it "
                 "is a similarity, turn it into a distance."
@@ -129,6 +137,8 @@ def resolve_metric(
     resolved = Metric(name, params)
     if name not in _WITHOUT_PARAMETERS:
         try:
+            if name == "nan_euclidean":  # Let scikit-learn judge the parameters.
+                pairwise_distances([[1.0]], metric=name, **params)
             resolved.pairwise(X[:2].astype(np.float64), X[:2].astype(np.float64))
         except (TypeError, ValueError) as error:
             raise ValueError(
@@ -145,6 +155,22 @@ def resolve_metric(
 def _chunks(n_rows: int, n_columns: int) -> Iterator[slice]:
     step = max(_CHUNK // max(n_columns, 1), 1)
     return (slice(start, start + step) for start in range(0, n_rows, step))
+
+
+def _nan_euclidean(A: FloatArray, B: FloatArray, squared: bool) -> FloatArray:
+    """As scikit-learn's, but redone from differences wherever dot products cancel."""
+    origin = np.nan_to_num(np.fmax.reduce(B[:16], axis=0))
+    in_a, in_b = (~np.isnan(X) * 1.0 for X in (A, B))
+    a, b = (np.nan_to_num(X - origin) for X in (A, B))
+    norms = a**2 @ in_b.T + in_a @ (b**2).T
+    squares: FloatArray = norms - 2 * (a @ b.T)
+    rows, cols = np.nonzero(squares < 1e-3 * norms)
+    for chunk in _chunks(len(rows), A.shape[1]):
+        differences = A[rows[chunk]] - B[cols[chunk]]
+        squares[rows[chunk], cols[chunk]] = np.nansum(differences**2, axis=1)
+    n_shared = in_a @ in_b.T
+    squares *= A.shape[1] / np.where(n_shared > 0, n_shared, np.nan)
+    return squares if squared else np.sqrt(squares)
 
 
 def _sparse_squared_distances(A: Any, B: Any) -> FloatArray:
@@ -178,6 +204,12 @@ def _variances(X: Any, order: IntArray) -> FloatArray:
 
 
 def _inverse_covariance(X: Any, order: IntArray) -> FloatArray:
+    if X.shape[1] >= len(order):
+        raise ValueError(
+            "metric='mahalanobis' needs an invertible covariance, and so more rows "
+            f"than columns; got {len(order):,} rows of {X.shape[1]:,} columns, whose "
+            f"rank is below {len(order):,}. Reduce the columns, with PCA for instance."
+        )
     scale = np.sqrt(_variances(X, order))
     blocks = (block / scale for block in _centred_blocks(X, order))
     correlation = sum(block.T @ block for block in blocks) / max(len(order) - 1, 1)

@@ -6,7 +6,6 @@ also spreads the numbers of repeats, so rows count as copied when far too many o
 occur equally often, as after doubling a table of bits.
 """
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._statistics import combine_codes, in_order_of_appearance
 from .._typing import IntArray
+from .._warnings import warn
 from ..exceptions import DuplicateRowsWarning
 from ._ordering import RowOrder
 from ._sample import Sample
@@ -68,18 +68,18 @@ def count_copies(sample: Sample, order: RowOrder) -> int:
     return 0
 
 
-def warn_of_copies(sample: Sample, order: RowOrder) -> None:
-    """Raise DuplicateRowsWarning if rows look like copies."""
+def warn_of_copies(sample: Sample, order: RowOrder) -> bool:
+    """Raise DuplicateRowsWarning if rows look like copies, and say whether they do."""
     n_copies = count_copies(sample, order)
     if n_copies:
-        warnings.warn(
+        warn(
             f"{n_copies:,} of the {len(order.rows):,} rows look like copies of other "
             "rows. A copy is joined to its original, which makes the classes seem "
             "better separated than they are. Drop the copies, or pass groups that "
             "give a row and its copies the same value.",
             DuplicateRowsWarning,
-            stacklevel=4,
         )
+    return n_copies > 0
 
 
 def group_copies(sample: Sample, order: RowOrder) -> tuple[Sample, IntArray]:

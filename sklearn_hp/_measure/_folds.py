@@ -10,6 +10,7 @@ from sklearn.model_selection import StratifiedGroupKFold, check_cv
 
 from .._statistics import in_order_of_appearance
 from .._typing import IntArray
+from .._warnings import warn
 from ..exceptions import MissingClassWarning
 from ._sample import Sample
 
@@ -74,12 +75,11 @@ def check_each_fold_scores(folds: list[Fold], sample: Sample) -> None:
             "folds, and stratified ones such as StratifiedKFold."
         )
     if missing := sample.classes[(held == 0).any(axis=0)].tolist():
-        warnings.warn(
+        warn(
             f"The classes {missing[:10]} are missing from some test folds, so they "
             "have little say in the ranking. Use fewer folds, or merge or drop the "
             "rare classes.",
             MissingClassWarning,
-            stacklevel=3,
         )
 
 

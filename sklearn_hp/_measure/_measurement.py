@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._graphs import Metric, Points, resolve_metric
-from .._statistics import LabelledGraph, class_shares, combine_codes
+from .._statistics import LabelledGraph, class_shares, combine_codes, find_hub
 from .._typing import IntArray
+from .._warnings import warn
 from ..backends import GraphBackend
 from ._copies import warn_of_copies
+from ._dependence import flatters_graph, warn_of_dependence
 from ._draws import block_limit, deal_blocks, plan_draws
 from ._options import GraphOptions
 from ._ordering import RowOrder, order_rows
@@ -35,9 +37,13 @@ class Measurement:
 
 
 def measure(
-    sample: Sample, options: GraphOptions, *, check_copies: bool = True
+    sample: Sample, options: GraphOptions, *, check_rows: bool = True
 ) -> Measurement:
-    """Build the graph that the options describe on the rows of a sample."""
+    """Build the graph that the options describe on the rows of a sample.
+
+    With ``check_rows``, warn of copies, of rows that depend on each other, and of a
+    hub.
+    """
     n_rows = len(sample.labels)
     limit = block_limit(options.max_samples, n_rows)
     if min(limit, n_rows) > MAX_GRAPH_ROWS:
@@ -48,14 +54,15 @@ def measure(
         )
     order = order_rows(sample, options.seed, by_label=options.balanced)
     metric = resolve_metric(options.metric, options.metric_params, sample.X, order.rows)
-    if check_copies:
-        warn_of_copies(sample, order)
+    has_copies = check_rows and warn_of_copies(sample, order)
 
     labels = sample.labels[order.rows]
     groups = None if sample.groups is None else sample.groups[order.rows]
     draws = plan_draws(labels, groups, options.balanced)
     parts = list(_split(draws, n_rows, limit, groups))
-    blocks = (_cut(sample.X, order, groups, part, metric) for part in parts)
+    blocks = (
+        points_at(sample.X, order, groups, part.positions, metric) for part in parts
+    )
     results = build_graphs(blocks, len(parts), options)
 
     graph = _pool(sample, order, draws, parts, results, options.balanced)
@@ -64,10 +71,27 @@ def measure(
             "Only one class is left once every group is cut to the median group size. "
             "The other classes are a small part of a few large groups: split those."
         )
+    if check_rows:
+        warn_of_graph(sample, graph, has_copies)
     n_first_draw = n_rows if draws is None else len(draws[0])
     return Measurement(
         graph, options.backend, metric, order, options.seed, n_first_draw
     )
+
+
+def warn_of_graph(sample: Sample, graph: LabelledGraph, has_copies: bool) -> None:
+    """Warn of edges that follow the order of the rows, or that end in one hub."""
+    # Copies beside their originals look like a series, and have their own warning.
+    if not has_copies and flatters_graph(sample, graph):
+        warn_of_dependence()
+    if hub := find_hub(graph):
+        warn(
+            f"Row {hub[0]} of X is a hub: it ends {hub[1]:.0%} of the edges, so the "
+            "result says more about that row than about the classes. An empty row "
+            "among "
+            "rows of unit length is such a hub. Drop it, or use the matching, "
+            "backend='owm', which joins each row once."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,22 +118,23 @@ def _split(
             yield _Part(draw[block], places[block])
 
 
-def _cut(
+def points_at(
     X: Any,
     order: RowOrder,
     groups: IntArray | None,
-    part: _Part,
+    positions: IntArray | slice,
     metric: Metric,
 ) -> Points:
-    rows = order.rows[part.positions]
+    """The rows at these positions of the seeded order, in which `groups` is too."""
+    rows = order.rows[positions]
     if groups is not None:
-        groups = groups[part.positions]
+        groups = groups[positions]
     if metric.name == "precomputed":
         return Points._from_checked(X[np.ix_(rows, rows)], metric, groups)
     if order.tie_sets is None:
         tie_sets: IntArray = np.arange(len(rows), dtype=np.int32)
     else:
-        tie_sets = order.tie_sets[part.positions]
+        tie_sets = order.tie_sets[positions]
     # take is several times faster than indexing, but first makes X contiguous.
     is_contiguous = isinstance(X, np.ndarray) and X.flags.c_contiguous
     block = X.take(rows, axis=0) if is_contiguous else X[rows]

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._graphs import lexicographic_order
 from .._legacy import RenamedAttributes
+from .._statistics import in_order_of_appearance, size_goes_with_label, whole_groups
 from .._typing import IntArray
 from ._sample import Sample, as_numbers
 
@@ -61,3 +62,23 @@ def order_raw_rows(sample: Sample, seed: int) -> RowOrder:
         rows = np.random.default_rng(seed).permutation(len(sample.labels))
         return RowOrder(rows, None, 0)
     return order_rows(numeric, seed, by_label=True)
+
+
+def rows_to_test(sample: Sample, seed: int) -> IntArray | None:
+    """The rows on which labels can be permuted, or None if that is all of them.
+
+    Groups can swap labels only if they are alike in size. So if size goes with the
+    label, each is cut to a random few rows, as many as the smallest has.
+    """
+    if sample.groups is None:
+        return None
+    rows = order_rows(sample, seed, by_label=True).rows
+    groups, labels = in_order_of_appearance(sample.groups[rows]), sample.labels[rows]
+    moves, sizes = whole_groups(labels, groups), np.bincount(groups)
+    firsts = np.unique(groups, return_index=True)[1]
+    if not size_goes_with_label(sizes[moves], labels[firsts][moves]):
+        return None
+    by_group = np.argsort(groups, kind="stable")
+    place = np.arange(len(rows)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    is_kept = (place < sizes[moves].min()) | ~moves[groups[by_group]]
+    return np.sort(rows[by_group[is_kept]])

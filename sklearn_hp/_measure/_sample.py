@@ -1,6 +1,5 @@
 """Checking X, y and groups, and coding labels and groups as integers."""
 
-import warnings
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -8,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from sklearn.utils import column_or_1d, indexable
+from sklearn.exceptions import DataConversionWarning
+from sklearn.utils import indexable
 
 from .._graphs import check_distance_matrix, check_features
 from .._typing import IntArray
+from .._warnings import warn
 from ..exceptions import MissingClassWarning
 
 # More classes than this are the values of an ID column.
@@ -100,8 +101,14 @@ def check_raw_sample(X: Any, y: Any, groups: Any = None) -> Sample:
 
 def as_numbers(sample: Sample) -> Sample | None:
     """The sample with X checked, or None if X holds text or missing values."""
+    numbers = numbers_in(sample.X)
+    return None if numbers is None else replace(sample, X=numbers)
+
+
+def numbers_in(X: Any) -> Any:
+    """X checked, or None unless it is a matrix of finite numbers."""
     try:
-        return replace(sample, X=check_features(sample.X))
+        return check_features(X)
     except (TypeError, ValueError):
         return None
 
@@ -146,13 +153,22 @@ def _as_column(values: Any, name: str, n_rows: int) -> NDArray[Any]:
             f"got {type(values).__name__}."
         )
     column = np.asarray(values)
+    if column.dtype.kind == "T":
+        # NumPy's searchsorted misreads long strings of this type.
+        column = column.astype(object)
     if column.dtype.kind == "U" and isinstance(values, list | tuple):
         # NumPy writes NaN as "nan", and 1 as "1", when they stand among strings.
         objects = np.asarray(values, dtype=object)
         if not all(isinstance(value, str) for value in set(objects.flat)):
             column = objects
     if column.ndim == 2 and column.shape[1] == 1:
-        column = column_or_1d(column, warn=name == "y")
+        column = column.ravel()
+        if name == "y":
+            warn(
+                "A column-vector y was passed when a 1d array was expected. Please "
+                "change the shape of y to (n_samples, ), for example using ravel().",
+                DataConversionWarning,
+            )
     if column.ndim != 1:
         raise ValueError(
             f"{name} should be a 1d array with one value for each row; got the shape "
@@ -239,11 +255,10 @@ def _check_classes(classes: NDArray[Any], n_rows: int, is_fold: bool) -> None:
             "is an ID or a continuous target, bin it; otherwise merge rare classes."
         )
     if n_rows > 20 and len(classes) > n_rows / 2:
-        warnings.warn(
+        warn(
             f"y has {len(classes)} classes in {n_rows} rows, so it could be an ID or "
             "the target of a regression problem. Classes this small force edges to "
-            "cross, whatever the features.",
-            stacklevel=5,
+            "cross, whatever the features."
         )
 
 
@@ -251,9 +266,8 @@ def _warn_of_missing_classes(classes: NDArray[Any], known: NDArray[Any]) -> None
     present = set(classes.tolist())
     missing = [label for label in known.tolist() if label not in present]
     if missing:
-        warnings.warn(
+        warn(
             f"The rows being scored lack the classes {missing[:10]}, so the score is "
             "that of another problem. Split with StratifiedKFold, or use fewer folds.",
             MissingClassWarning,
-            stacklevel=4,
         )

@@ -4,5 +4,6 @@ from ._canvas import MAX_NAME_LENGTH as MAX_NAME_LENGTH
 from ._comparison import ComparisonDisplay as ComparisonDisplay
 from ._curve import BoundCurveDisplay as BoundCurveDisplay
 from ._graph import GraphDisplay as GraphDisplay
+from ._headroom import HeadroomDisplay as HeadroomDisplay
 from ._overlap import ClassOverlapDisplay as ClassOverlapDisplay
 from ._screening import ScreeningDisplay as ScreeningDisplay

@@ -3,28 +3,52 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
-from .._estimators import BayesErrorBound, BayesErrorBoundCV, run_graph_test
-from .._measure import BACKENDS, GraphOptions
-from .._statistics import divergence_interval
+from .._estimators import BayesErrorBound, BayesErrorBoundCV
+from .._measure import (
+    BACKENDS,
+    GraphOptions,
+    block_limit,
+    measure,
+    neighbor_disagreement,
+    rows_to_test,
+)
+from .._statistics import (
+    HeldOutLabels,
+    divergence_interval,
+    graph_pvalue,
+    rotation_pvalue,
+)
 from .._tables import Dataset, Finding, TableOptions
-from ..exceptions import DuplicateRowsWarning, MissingClassWarning
-from ._checks import check_class_sizes, check_leaks, check_lower_bound
+from .._typing import FloatArray
+from ..exceptions import DependentRowsWarning, DuplicateRowsWarning, MissingClassWarning
+from ._checks import (
+    check_class_sizes,
+    check_dependence,
+    check_dominant_column,
+    check_hub,
+    check_leaks,
+    check_lower_bound,
+)
 from ._copies import check_copies
-from ._details import confused_pairs, hardest_rows, sketch
-from ._report import CrossFitSummary, DifficultyReport, GraphSummary
+from ._details import column_signals, confused_pairs, sketch, suspect_rows
+from ._report import ColumnSignal, CrossFitSummary, DifficultyReport, GraphSummary
 
 GRAPH_STEP = "building the graph"
 CROSS_FIT_STEP = "cross-fitting models"
 CHECK_STEP = "checking rows and columns"
+
+_QUICK_BLOCK = 5_000
 
 # These change the answer most, so they come first among the findings.
 _GRAVEST = (
     "regression_target",
     "label_leak",
     "duplicate_rows",
+    "dependent_rows",
     "similar_labels",
     "dropped_rows",
 )
@@ -51,10 +75,24 @@ def analyse(
             skipped.append(_cross_fit_skipped(error))
 
     begin(CHECK_STEP)
+    signal, probabilities = [], None
+    if isinstance(fitted, BayesErrorBoundCV):
+        scores, probabilities = fitted.label_error_scores_, fitted.cv_probabilities_
+        signal = _signal(dataset, fitted, options.seed)
+    else:
+        scores = _disagreement(dataset, bound, options)
+    leaks = check_leaks(dataset, table_options)
+    copies = check_copies(dataset, table_options)
     findings = [
-        *check_leaks(dataset, table_options),
-        *check_copies(dataset, table_options),
+        *(leaks or check_dominant_column(signal, table_options)),
+        *(
+            copies
+            or check_dependence(
+                dataset, bound._fitted_graph(), not quick, table_options
+            )
+        ),
         *dataset.findings,
+        *check_hub(dataset, bound._fitted_graph(), table_options),
         *check_class_sizes(dataset),
         *check_lower_bound(graph, cross_fit),
         *skipped,
@@ -65,13 +103,20 @@ def analyse(
     return DifficultyReport(
         target=dataset.target,
         groups=dataset.groups_name,
+        time=dataset.time_name,
+        balanced=options.balanced,
         n_samples=len(dataset.y),
         classes=dict(zip(dataset.classes, counts.tolist(), strict=True)),
         baseline_error=float(fitted.baseline_error_),
         graph=graph,
         cross_fit=cross_fit,
         confused_classes=tuple(confused_pairs(dataset, overlap)),
-        hardest_rows=tuple(hardest_rows(dataset, fitted.sample_difficulty_)),
+        hardest_rows=tuple(
+            suspect_rows(
+                dataset, scores, fitted.sample_difficulty_, probabilities, signal
+            )
+        ),
+        signal=tuple(signal),
         row_noun=dataset.rows.row_noun,
         findings=tuple(findings),
         columns=dataset.columns,
@@ -87,6 +132,7 @@ def measure_graph(
     seed = options.seed
     bound = BayesErrorBound(
         options.backend,
+        balanced=options.balanced,
         max_samples=options.max_samples,
         n_jobs=options.n_jobs,
         random_state=seed,
@@ -94,8 +140,8 @@ def measure_graph(
     )
     with _findings_unannounced(dataset):
         bound.fit(dataset.X, dataset.y, groups=dataset.groups)
-    graph = bound._fitted_graph()
-    test = run_graph_test(graph, seed)
+        graph = bound._fitted_graph()
+        pvalue, method = _pvalue(dataset, bound, options)
     names = {kind: name for name, kind in BACKENDS.items()}
     backend_type = type(bound.backend_)
     return bound, GraphSummary(
@@ -107,16 +153,32 @@ def measure_graph(
         lower_bound=float(bound.lower_bound_),
         upper_bound=float(bound.upper_bound_),
         error_interval=_floats(bound.confidence_interval()),
-        pvalue=float(test.pvalue),
-        pvalue_method=test.method,
+        pvalue=float(pvalue),
+        pvalue_method=method,
         n_duplicates=int(bound.n_duplicates_),
     )
+
+
+def _pvalue(
+    dataset: Dataset, bound: BayesErrorBound, options: GraphOptions
+) -> tuple[float, str]:
+    """Test the bound's own graph, or another if that one admits no test."""
+    sample, graph = bound._rule.sample, bound._fitted_graph()
+    is_series = dataset.time_name is not None and dataset.groups is not None
+    rows = None if is_series else rows_to_test(sample, options.seed)
+    if rows is not None or options.balanced:
+        sample = sample if rows is None else sample.take(rows)
+        graph = measure(sample, replace(options, balanced=False)).graph
+    if is_series:
+        return rotation_pvalue(graph, 999, options.seed), "rotation"
+    return graph_pvalue(graph, options.seed, "auto", None)
 
 
 def _cross_fit(
     dataset: Dataset, options: GraphOptions
 ) -> tuple[BayesErrorBoundCV, CrossFitSummary]:
     bound = BayesErrorBoundCV(
+        balanced=options.balanced,
         max_samples=options.max_samples,
         n_jobs=options.n_jobs,
         random_state=options.seed,
@@ -124,12 +186,46 @@ def _cross_fit(
     )
     with _findings_unannounced(dataset):
         bound.fit(dataset.X, dataset.y, groups=dataset.groups)
+    held_out, probabilities = _held_out(dataset), bound.cv_probabilities_
     return bound, CrossFitSummary(
         lower_bound=float(bound.lower_bound_),
         upper_bound=float(bound.upper_bound_),
         error_interval=_floats(bound.confidence_interval()),
         cv_error=float(bound.cv_error_),
         model=str(bound.cv_results_["name"][bound.best_index_]),
+        tight_interval=_floats(bound.confidence_interval(tight=True)),
+        balanced_error=held_out.loss("balanced_error", probabilities).value,
+        roc_auc=1 - held_out.loss("roc_auc", probabilities).value,
+        roc_auc_ceiling=1 - held_out.limit("roc_auc", probabilities),
+    )
+
+
+def _held_out(dataset: Dataset) -> HeldOutLabels:
+    units = np.arange(len(dataset.y)) if dataset.groups is None else dataset.groups
+    return HeldOutLabels(dataset.y, units, dataset.class_counts / len(dataset.y))
+
+
+def _signal(
+    dataset: Dataset, bound: BayesErrorBoundCV, seed: int
+) -> list[ColumnSignal]:
+    """The columns that carry the signal, if there is a choice and a clear signal."""
+    held_out, probabilities = _held_out(dataset), bound.cv_probabilities_
+    guesses = np.broadcast_to(held_out.class_prior, probabilities.shape)
+    gain = held_out.loss("brier", guesses) - held_out.loss("brier", probabilities)
+    if len(set(dataset.encoder.output_columns_)) < 2 or held_out.interval(gain)[0] <= 0:
+        return []
+    with _findings_unannounced(dataset):
+        return column_signals(dataset, bound.best_estimator_, seed)
+
+
+def _disagreement(
+    dataset: Dataset, bound: BayesErrorBound, options: GraphOptions
+) -> FloatArray:
+    """The label error scores, in blocks small enough for a quick report."""
+    limit = min(block_limit(options.max_samples, len(dataset.y)), _QUICK_BLOCK)
+    sample, metric = bound._rule.sample, bound._rule.measurement.metric
+    return neighbor_disagreement(
+        sample, metric, replace(options, max_samples=max(limit, 4))
     )
 
 
@@ -146,6 +242,8 @@ def _findings_unannounced(dataset: Dataset) -> Iterator[None]:
     """Keep the estimators from warning of what the report has findings for."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DuplicateRowsWarning)
+        warnings.simplefilter("ignore", DependentRowsWarning)
+        warnings.filterwarnings("ignore", r"Row \d+ of X is a hub")
         if check_class_sizes(dataset):
             warnings.simplefilter("ignore", MissingClassWarning)
         yield

@@ -1,6 +1,5 @@
 """One call from a table to a report."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,6 +16,7 @@ from .._tables import (
     select_columns,
 )
 from .._typing import Seed
+from .._warnings import warn
 from ..backends import GraphBackend
 from ._analysis import analyse
 from ._report import DifficultyReport
@@ -27,6 +27,8 @@ def assess(
     y: Any,
     *,
     groups: Any = None,
+    time: Any = None,
+    balanced: bool = False,
     drop: Columns = None,
     keep: Columns = None,
     categorical: Columns = None,
@@ -60,6 +62,13 @@ def assess(
     groups : array-like of shape (n_samples,) or str, default=None
         Marks rows that are not independent, such as the visits of one patient; or the
         name of the column of X that does.
+    time : array-like of shape (n_samples,) or str, default=None
+        The time of each row, as dates or numbers, or the name of the column of X that
+        holds it, which is then no feature. If labels persist over time, it is cut into
+        blocks that act as groups, and up to a third of the rows are left out between
+        them. With `groups` as well, each group keeps its rows in one block only.
+    balanced : bool, default=False
+        Report the balanced error, the mean of the errors within the classes.
     drop : list of str or int, default=None
         Columns to leave out, by name or by position from 0. The columns of an array
         are named "x0", "x1" and so on.
@@ -118,12 +127,13 @@ def assess(
     options = check_options(
         backend,
         max_samples=max_samples,
+        balanced=balanced,
         n_jobs=n_jobs,
         random_state=random_state,
         verbose=verbose,
     )
-    _warn_of_reordered_index(X, y=y, groups=groups)
-    in_x = [name for name in (y, groups) if isinstance(name, str)]
+    _warn_of_reordered_index(X, y=y, groups=groups, time=time)
+    in_x = [name for name in (y, groups, time) if isinstance(name, str)]
     table, chosen = select_columns(
         X, drop=drop, keep=keep, categorical=categorical, text=text, roles=in_x
     )
@@ -142,6 +152,8 @@ def assess(
         _column(y, "y", table),
         None if groups is None else _column(groups, "groups", table),
         table_options,
+        None if time is None else _column(time, "time", table),
+        options.seed,
     )
     return analyse(dataset, options, table_options, lambda step: None, quick=quick)
 
@@ -152,10 +164,9 @@ def _warn_of_reordered_index(X: Any, **columns: Any) -> None:
         if not (hasattr(X, "iloc") and hasattr(values, "iloc")):
             continue
         if not X.index.equals(values.index) and set(X.index) == set(values.index):
-            warnings.warn(
+            warn(
                 f"X and {role} have the same index in different orders, and rows are "
-                f"paired by position. To pair them by index, pass {role}.loc[X.index].",
-                stacklevel=3,
+                f"paired by position. To pair them by index, pass {role}.loc[X.index]."
             )
 
 

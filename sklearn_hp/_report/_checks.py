@@ -1,13 +1,18 @@
-"""Find what makes a table look easier or harder than it is: leaks and small classes."""
+"""Find what makes a table look easier or harder than it is, beyond copies."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.tree import DecisionTreeClassifier
 
+from .._measure import flatters_folds, flatters_graph
 from .._phrases import counted, listed, percent, quoted, quoted_list, the_column
+from .._statistics import LabelledGraph, find_hub
 from .._tables import Dataset, Feature, Finding, TableOptions, position_name
-from ._report import CrossFitSummary, GraphSummary
+from ._report import ColumnSignal, CrossFitSummary, GraphSummary
 
 # A leak removes all but this share of the errors of always guessing the largest class.
 _REMAINING_ERRORS = 0.05
@@ -17,6 +22,7 @@ _MIN_BASELINE_ERRORS = 10
 _MIN_ROWS_PER_VALUE = 5
 
 _MIN_CLASS_SIZE = 10
+_DOMINANT_SHARE = 0.55
 
 
 def find_leaks(dataset: Dataset) -> dict[str, float]:
@@ -88,6 +94,64 @@ def _errors_of_sparse_columns(dataset: Dataset, allowed: float) -> dict[str, flo
     }
 
 
+def check_dominant_column(
+    signal: Sequence[ColumnSignal], options: TableOptions
+) -> list[Finding]:
+    """Report a column on which most of the best model's predictions hang."""
+    if not signal or signal[0].share < _DOMINANT_SHARE:
+        return []
+    return [
+        Finding(
+            "dominant_column",
+            f"{the_column(signal[0].name)} carries {signal[0].share:.0%} of the signal "
+            "that the best model uses.",
+            "Check that it would be known in time, and is not derived from the label. "
+            f"To see what the others give, leave it out with {options.spell('drop')}.",
+            (signal[0].name,),
+        )
+    ]
+
+
+def check_dependence(
+    dataset: Dataset, graph: LabelledGraph, has_models: bool, options: TableOptions
+) -> list[Finding]:
+    """Report rows that depend on their neighbours in the order in which they came."""
+    if dataset.time_name is not None:
+        return []
+    sample = dataset.as_given()
+    graph = replace(graph, rows=dataset.places[graph.rows])
+    if not (flatters_graph(sample, graph) or (has_models and flatters_folds(sample))):
+        return []
+    return [
+        Finding(
+            "dependent_rows",
+            "Neighbouring rows resemble each other and share their labels, as in a "
+            "time "
+            "series. Each row then gives away the label of the next, and the figures "
+            "can be far too low.",
+            f"Name the column of times, or of row numbers, in {options.spell('time')}. "
+            f"If the rows come in runs by subject, use {options.spell('groups')}.",
+        )
+    ]
+
+
+def check_hub(
+    dataset: Dataset, graph: LabelledGraph, options: TableOptions
+) -> list[Finding]:
+    """Report a row that ends much of the graph's edges."""
+    if (hub := find_hub(graph)) is None:
+        return []
+    return [
+        Finding(
+            "hub",
+            f"{hub[1]:.0%} of the edges end in {dataset.rows.place(hub[0])}, so the "
+            "graph says more about that row than about the classes.",
+            f"Use the matching, {options.spell('backend', 'owm')}, which joins each "
+            "row once.",
+        )
+    ]
+
+
 def check_class_sizes(dataset: Dataset) -> list[Finding]:
     """Report classes so small that their rows must be joined to other classes."""
     sizes = zip(dataset.class_counts.tolist(), dataset.classes, strict=True)
@@ -124,7 +188,7 @@ def check_lower_bound(
             f"{percent(graph.lower_bound)}, yet a model reached "
             f"{percent(cross_fit.cv_error)}. Uninformative columns, many columns or "
             "few rows blur the distances that the graph relies on.",
-            "Go by the cross-fitted bounds at the top. Methods that rely on distances "
+            "Go by the figures at the top. Methods that rely on distances "
             "are likely to gain from selecting or weighting the features.",
         )
     ]

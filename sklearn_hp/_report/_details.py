@@ -1,20 +1,32 @@
-"""Where the difficulty lies: in which classes, in which rows, and in a picture."""
+"""Where the difficulty lies: in which classes, rows and columns, and in a picture."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from sklearn.base import clone
+from sklearn.feature_selection import f_classif
 from sklearn.neighbors import NearestNeighbors
 from sklearn.utils.extmath import randomized_svd
 
+from .._crossfit import (
+    check_learner_rows,
+    class_probabilities,
+    learner_settings,
+    plan_folds,
+)
+from .._graphs import check_features
 from .._tables import Dataset
-from ._report import ConfusedPair, GraphSketch, HardRow
-from ._wording import N_NEIGHBORS
+from ._report import ColumnSignal, ConfusedPair, GraphSketch, HardRow
 
 _N_PAIRS = 5
 _N_HARDEST = 10
-_N_CANDIDATES = 500
+_N_NEIGHBORS = 10
+_N_VALUES = 3
+_N_SIGNALS = 5
+_N_TRAINING, _N_SHUFFLED, _MAX_SHUFFLED_COLUMNS = 4000, 300, 64
 _N_EDGES_DRAWN = 500
 _MAX_COLUMNS_DRAWN = 2000
 
@@ -39,37 +51,86 @@ def confused_pairs(
     ]
 
 
-def hardest_rows(dataset: Dataset, difficulty: NDArray[np.float64]) -> list[HardRow]:
-    """Rank rows by their share of cross edges, and then by their nearest rows.
-
-    A row has few edges, so that many rows tie for the top.
-    """
-    difficulty = np.nan_to_num(difficulty).round(6)
-    cutoff = np.sort(difficulty)[-_N_HARDEST:][0]
-    tied = np.flatnonzero((difficulty == cutoff) & (difficulty > 0))
-    rows = np.append(
-        np.flatnonzero(difficulty > cutoff), spread_evenly(tied, _N_CANDIDATES)
-    )
+def suspect_rows(
+    dataset: Dataset,
+    scores: NDArray[np.float64],
+    difficulty: NDArray[np.float64],
+    probabilities: NDArray[np.float64] | None,
+    signal: Sequence[ColumnSignal],
+) -> list[HardRow]:
+    """List the rows with the highest label error scores, if anything disputes them."""
+    scores, difficulty = scores.round(6), np.nan_to_num(difficulty).round(6)
+    rows = np.argsort(-scores, kind="stable")[:_N_HARDEST]
+    rows = rows[(scores[rows] > 0.5) | (difficulty[rows] > 0)]
     if not rows.size:
         return []
-    ranked = []
-    for row, others in zip(
-        rows.tolist(), nearest_rows(dataset, rows, N_NEIGHBORS), strict=True
-    ):
-        foreign = dataset.y[others][dataset.y[others] != dataset.y[row]]
-        ranked.append(
+    place = {column.name: number for number, column in enumerate(signal)}
+    shown = [feature for feature in dataset.features if feature.kind != "vector"]
+    shown.sort(key=lambda feature: place.get(feature.name, len(place)))
+    suspects = []
+    neighbors = nearest_rows(dataset, rows, _N_NEIGHBORS)
+    for row, others in zip(rows.tolist(), neighbors, strict=True):
+        label = dataset.y[row]
+        votes: Any = np.bincount(dataset.y[others], minlength=len(dataset.classes))
+        disagreement = 1 - votes[label] / max(len(others), 1)
+        votes = votes if probabilities is None else probabilities[row].copy()
+        votes[label] = 0
+        suspects.append(
             HardRow(
                 index=dataset.rows.row_label(row),
-                label=dataset.classes[dataset.y[row]],
+                label=dataset.classes[label],
                 difficulty=float(difficulty[row]),
-                neighbor_disagreement=len(foreign) / max(len(others), 1),
-                resembles=dataset.classes[np.bincount(foreign).argmax()]
-                if foreign.size
-                else None,
+                neighbor_disagreement=round(float(disagreement), 6),
+                resembles=dataset.classes[votes.argmax()] if votes.any() else None,
+                score=float(scores[row]),
+                values=tuple(
+                    (f.name, f.spell(f.values[row])) for f in shown[:_N_VALUES]
+                ),
             )
         )
-    ranked.sort(key=lambda hard: (-hard.difficulty, -hard.neighbor_disagreement))
-    return ranked[:_N_HARDEST]
+    return suspects
+
+
+def column_signals(dataset: Dataset, model: Any, seed: int) -> list[ColumnSignal]:
+    """Rank the columns by how much a model's predictions change without each.
+
+    A clone learns from some rows, and each column is shuffled in turn among the others.
+    Half the mean squared change is the column's total effect (Jansen, 1999). For a
+    calibrated model, it is also half of what the shuffle adds to the Brier score.
+    """
+    data = check_learner_rows(dataset.X, dataset.y, dataset.groups, needs_numbers=True)
+    fold = plan_folds(5, data, seed).folds[0]
+    train, targets = data.given.take(fold.train[:_N_TRAINING]), data.given.targets
+    rows = np.resize(fold.test, _N_SHUFFLED)
+    X = data.given.X[rows]
+    others = data.given.X[np.random.default_rng(seed).permutation(rows)]
+    names = _likeliest_columns(dataset, train.X, train.y)
+    shuffled = [X]
+    for name in names:
+        is_own = dataset.encoder.output_columns_ == name
+        shuffled.append(X * ~is_own + others * is_own)
+    is_sparse = sparse.issparse(X)
+    stacked = sparse.vstack(shuffled, "csr") if is_sparse else np.vstack(shuffled)
+    with learner_settings(is_default=True):
+        fitted = clone(model).fit(train.X, train.y)
+        probabilities = class_probabilities(fitted, check_features(stacked), targets)
+    plain, *changed = np.split(probabilities, len(shuffled))
+    effects = np.array([((p - plain) ** 2).sum(axis=1).mean() / 2 for p in changed])
+    shares = effects / (max(effects.sum(), plain.var(axis=0).sum()) or 1)
+    return [
+        ColumnSignal(names[j], round(float(shares[j]), 4))
+        for j in np.argsort(-shares, kind="stable")[:_N_SIGNALS]
+        if shares[j] >= 0.02
+    ]
+
+
+def _likeliest_columns(dataset: Dataset, X: Any, y: NDArray[Any]) -> list[str]:
+    """All the columns, or of very many those whose means differ most by class."""
+    outputs = dataset.encoder.output_columns_
+    if len(set(outputs)) > _MAX_SHUFFLED_COLUMNS:
+        with learner_settings(is_default=True):
+            outputs = outputs[np.argsort(-f_classif(X, y)[0], kind="stable")]
+    return list(dict.fromkeys(outputs))[:_MAX_SHUFFLED_COLUMNS]
 
 
 def sketch(dataset: Dataset, edges: NDArray[np.intp]) -> GraphSketch:

@@ -7,7 +7,7 @@ import html
 import io
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -31,7 +31,8 @@ _STYLE = """
 .sklearn-hp * { box-sizing: border-box; }
 .sklearn-hp :is(h1, p, li, td.text) { overflow-wrap: anywhere; }
 .sklearn-hp h1 { font-size: 1.5em; line-height: 1.25; margin: 0; }
-.sklearn-hp h2 { font-size: 1.1em; margin: 2em 0 .4em; }
+.sklearn-hp :is(h2, summary) { font-size: 1.1em; font-weight: 700; margin: 2em 0 .4em; }
+.sklearn-hp summary { cursor: pointer; }
 .sklearn-hp p { margin: .4em 0; }
 .sklearn-hp .aside { opacity: .75; }
 .sklearn-hp .answer { font-size: 1.25em; font-weight: 600; margin: 1em 0; }
@@ -85,34 +86,64 @@ def page(report: DifficultyReport, *, plots: bool) -> str:
         graph = _figure(_graph_drawing(report))
         overlap = _figure(_overlap_drawing(report))
     body = fragment(report, graph_figure=graph, overlap_figure=overlap)
-    return _PAGE.format(title=_escape(_wording.title(report)), body=body)
+    return document(_wording.title(report), body)
 
 
 def fragment(
     report: DifficultyReport, *, graph_figure: str = "", overlap_figure: str = ""
 ) -> str:
     """Lay out the report as one element."""
-    parts = [
+    signal, graph = _wording.signal_section(report), _wording.graph_section(report)
+    return element(
+        _wording.title(report),
+        _wording.subtitle(report),
+        _wording.answer(report),
+        _bars(_wording.bars(report)),
+        _tag("p", " ".join(_wording.cautions(report))),
+        findings_html(report.findings),
+        section_html(signal) if signal else "",
+        section_html(
+            _wording.classes_section(report, has_picture=bool(overlap_figure))
+        ),
+        overlap_figure,
+        section_html(_wording.rows_section(report)),
+        # Beside a model's figures, those of the raw graph are a detail.
+        _folded(graph, graph_figure)
+        if report.cross_fit
+        else section_html(graph) + graph_figure,
+        section_html(_wording.columns_section(report.columns)),
+        notes_html(report.notes),
+    )
+
+
+def document(title: str, body: str) -> str:
+    """Make a page that stands alone."""
+    return _PAGE.format(title=_escape(title), body=body)
+
+
+def element(title: str, subtitle: str, answer: str, *parts: str) -> str:
+    """Head the parts, which are HTML, with three texts, and give them their style."""
+    lines = [
         f"<style>{_STYLE}</style>",
         # The two other classes keep notebooks from typesetting text between $ signs.
         '<div class="sklearn-hp tex2jax_ignore mathjax_ignore">',
-        _tag("h1", _wording.title(report)),
-        _tag("p", _wording.subtitle(report), "aside"),
-        _tag("p", _wording.answer(report), "answer"),
-        _bars(_wording.bars(report)),
-        _tag("p", " ".join(_wording.cautions(report))),
-        _section(_wording.graph_section(report)),
-        graph_figure,
-        _section(_wording.classes_section(report)),
-        overlap_figure,
-        _section(_wording.rows_section(report)),
-        _findings(report.findings),
-        _section(_wording.columns_section(report.columns)),
-        _tag("h2", "Reading") if report.notes else "",
-        *(_tag("p", note) for note in report.notes),
+        _tag("h1", title),
+        _tag("p", subtitle, "aside"),
+        _tag("p", answer, "answer"),
+        *parts,
         "</div>",
     ]
-    return "\n".join(part for part in parts if part)
+    return "\n".join(line for line in lines if line)
+
+
+def notes_html(notes: Sequence[str]) -> str:
+    paragraphs = "".join(_tag("p", note) for note in notes)
+    return _tag("h2", "Reading") + paragraphs if notes else ""
+
+
+def _folded(section: Section, figure: str) -> str:
+    body = section_html(replace(section, title=""))
+    return f"<details>{_tag('summary', section.title)}{body}{figure}</details>"
 
 
 def _escape(text: str) -> str:
@@ -138,8 +169,8 @@ def _bars(bars: Sequence[Bar]) -> str:
     return f"<div>{''.join(rows)}</div>"
 
 
-def _section(section: Section) -> str:
-    parts = [_tag("h2", section.title)]
+def section_html(section: Section) -> str:
+    parts = [_tag("h2", section.title)] if section.title else []
     parts += [_tag("p", section.lead, "aside")] if section.lead else []
     rows = [[_tag("th", name) for name in section.header]] if section.header else []
     for first, *rest in section.rows:
@@ -156,7 +187,7 @@ def _cell(text: str) -> str:
     return _tag("td", shortened(text, 2000), "text" if is_long else "")
 
 
-def _findings(findings: Sequence[Finding]) -> str:
+def findings_html(findings: Sequence[Finding]) -> str:
     items = [
         f'<div class="finding">{_tag("code", finding.code)}{_tag("p", finding.message)}'
         f"{_tag('p', finding.advice, 'aside')}</div>"

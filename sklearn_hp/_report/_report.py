@@ -44,6 +44,18 @@ class CrossFitSummary:
     error_interval: Interval
     cv_error: float
     model: str
+    tight_interval: Interval | None = None
+    balanced_error: float | None = None
+    roc_auc: float | None = None
+    roc_auc_ceiling: float | None = None
+
+
+@dataclass(frozen=True)
+class ColumnSignal:
+    """A column, and the share of the best model's predictions that hangs on it."""
+
+    name: str
+    share: float
 
 
 @dataclass(frozen=True)
@@ -56,13 +68,16 @@ class ConfusedPair:
 
 @dataclass(frozen=True)
 class HardRow:
-    """A row that lies among rows of other classes."""
+    """A row whose label is in doubt."""
 
     index: int | str
     label: str
     difficulty: float
     neighbor_disagreement: float
     resembles: str | None
+    score: float | None = None
+    #: Pairs of a column's name and the row's value in it.
+    values: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -85,16 +100,17 @@ class DifficultyReport:
     Attributes
     ----------
     lower_bound, upper_bound : float
-        The bounds on the Bayes error that the report leads with: those of `cross_fit`,
-        or without it those of `graph`.
+        The bounds on the Bayes error: those of `cross_fit`, or without it of `graph`.
     baseline_error : float
         The error of always predicting the largest class.
     target : str
         The name of the target.
-    source, groups : str or None
-        The name of the file that was read, and of the groups.
+    source, groups, time : str or None
+        The name of the file that was read, of the groups, and of the time.
+    balanced : bool
+        Whether the errors and their bounds are balanced ones.
     n_samples : int
-        The number of rows that have a label.
+        The number of rows that were used.
     classes : dict
         The number of rows of each class. Labels are given as text.
     graph : record
@@ -104,14 +120,21 @@ class DifficultyReport:
         Intervals are at 95%.
     cross_fit : record or None
         From :class:`BayesErrorBoundCV`: ``lower_bound``, ``upper_bound``,
-        ``error_interval``, ``cv_error`` and ``model``.
+        ``error_interval``, ``tight_interval``, ``cv_error`` and ``model``, and that
+        model's ``balanced_error`` and ``roc_auc``, with the ``roc_auc_ceiling``.
     confused_classes : tuple of records
         Up to five pairs, most often joined first: ``classes``, and the ``shares`` of
         each one's edges that end in the other.
     hardest_rows : tuple of records
-        Up to ten rows: ``index``, ``label``, ``difficulty`` (the share of its edges
-        that cross), ``neighbor_disagreement`` (the share of its ten nearest rows in
-        other classes) and ``resembles`` (the most frequent of those classes).
+        Up to ten rows, the most suspect label first: ``index``, ``label``,
+        ``resembles`` (the label that it seems to have), ``score`` (its label error
+        score), ``values`` (in a few columns), ``difficulty`` (the share of its edges
+        that cross) and ``neighbor_disagreement`` (the share of its ten nearest rows in
+        other classes).
+    signal : tuple of records
+        Up to five columns, each with its ``name`` and the ``share`` of the best model's
+        predictions that hangs on it. Empty if no model was fitted, or none found
+        signal.
     row_noun : str
         "line" if ``index`` is a line number in a file, else "row".
     findings : tuple of records
@@ -140,6 +163,8 @@ class DifficultyReport:
     target: str
     source: str | None = None
     groups: str | None = None
+    time: str | None = None
+    balanced: bool = False
     n_samples: int
     classes: dict[str, int]
     baseline_error: float
@@ -147,6 +172,7 @@ class DifficultyReport:
     cross_fit: CrossFitSummary | None
     confused_classes: tuple[ConfusedPair, ...]
     hardest_rows: tuple[HardRow, ...]
+    signal: tuple[ColumnSignal, ...] = ()
     row_noun: str = "row"
     findings: tuple[Finding, ...]
     columns: tuple[ColumnSummary, ...]

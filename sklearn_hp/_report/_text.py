@@ -24,15 +24,17 @@ _MAX_CELL = 24
 def report_text(report: DifficultyReport) -> str:
     """Lay out the whole report."""
     bars = [(bar.name, bar.value, bar.remark) for bar in _wording.bars(report)]
+    signal = _wording.signal_section(report)
     return join_blocks(
         paragraph(_wording.title(report)) + paragraph(_wording.subtitle(report)),
         paragraph(_wording.answer(report)),
         _table(bars),
         paragraph(" ".join(_wording.cautions(report))),
-        section_lines(_wording.graph_section(report)),
+        findings_lines(report.findings),
+        section_lines(signal) if signal else [],
         section_lines(_wording.classes_section(report)),
         section_lines(_wording.rows_section(report)),
-        findings_lines(report.findings),
+        section_lines(_wording.graph_section(report)),
         columns_lines(_wording.columns_section(report.columns)),
         notes_lines(report.notes),
     )

@@ -11,14 +11,23 @@ from .._phrases import counted, listed, percent, probability, quoted, shortened
 from .._tables import ColumnSummary
 
 if TYPE_CHECKING:
-    from ._report import DifficultyReport, GraphSummary, Interval
+    from ._report import CrossFitSummary, DifficultyReport, GraphSummary, Interval
 
 
-#: The nearest rows by which a hard row is judged.
-N_NEIGHBORS = 10
+# Classes are unequal if the smallest has less than this share of the largest's rows.
+_UNEQUAL = 0.6
 _CLASSES_LISTED = 10
 _COLUMNS_LISTED = 30
-_NULL_LAWS = {"normal": "normal approximation", "permutation": "by permutation"}
+_CAUTIONS = {
+    "label_leak": "A single column gives the label away",
+    "duplicate_rows": "Copied rows may make these figures too low",
+    "dependent_rows": "The order of the rows may make these figures far too low",
+}
+_NULL_LAWS = {
+    "normal": "normal approximation",
+    "permutation": "by permutation",
+    "rotation": "by moving the labels in time",
+}
 _GRAPHS = {
     "owm": "optimal matching",
     "fr": "minimum spanning tree",
@@ -59,71 +68,98 @@ def subtitle(report: DifficultyReport) -> str:
         f"{len(report.classes):,} classes",
     ]
     facts += [f"grouped by {quoted(report.groups)}"] if report.groups else []
+    facts += [f"in time by {quoted(report.time)}"] if report.time else []
     return (f"{report.source}: " if report.source else "") + ", ".join(facts)
 
 
 def answer(report: DifficultyReport) -> str:
-    means = "features and models" if report.cross_fit else "features, as they are,"
-    return (
-        f"The best possible error is at most {percent(report.upper_bound)}; these "
-        f"{means} do not get below about {percent(report.lower_bound)}."
+    error, fit = _error_name(report), report.cross_fit
+    if fit is None:
+        return (
+            f"The best possible {error} is at most {percent(report.upper_bound)}; "
+            "these "
+            "features, as they are, do not get below about "
+            f"{percent(report.lower_bound)}."
+        )
+    low, high = map(percent, _best_possible(fit))
+    sentences = (
+        f"A model reached {'a' if report.balanced else 'an'} {error} of "
+        f"{percent(fit.cv_error)}. The best possible is between {low} and {high}, as "
+        "far as these features and models show."
     )
+    if _has_unequal_classes(report) and fit.roc_auc and fit.balanced_error is not None:
+        also = f"balanced error is {percent(fit.balanced_error)} and its "
+        sentences += (
+            f" The classes are unequal: the model's {'' if report.balanced else also}"
+            f"ROC AUC is {fit.roc_auc:.3f}."
+        )
+    return sentences
+
+
+def _error_name(report: DifficultyReport) -> str:
+    return "balanced error" if report.balanced else "error"
+
+
+def _best_possible(fit: CrossFitSummary) -> Interval:
+    """A report of release 0.1.0 has no tight interval."""
+    return fit.tight_interval or fit.error_interval
+
+
+def _has_unequal_classes(report: DifficultyReport) -> bool:
+    return min(report.classes.values()) < _UNEQUAL * max(report.classes.values())
 
 
 def cautions(report: DifficultyReport) -> list[str]:
     """What a reader who stops after the answer must still know."""
     codes = {finding.code for finding in report.findings}
-    sentences = []
     if "regression_target" in codes:
         return [
             "This looks like regression, so these figures say little: see the findings."
         ]
-    if "label_leak" in codes:
-        sentences.append("A single column gives the label away: see the findings.")
-    if "duplicate_rows" in codes:
-        sentences.append(
-            "Copied rows may make these figures too low: see the findings."
-        )
-    if report.upper_bound >= report.baseline_error and report.graph.pvalue > 0.05:
+    sentences = [
+        f"{caution}: see the findings."
+        for code, caution in _CAUTIONS.items()
+        if code in codes
+    ]
+    fit = report.cross_fit
+    is_at_baseline = report.upper_bound >= report.baseline_error
+    if is_at_baseline and report.graph.pvalue > 0.05 and not report.signal:
         sentences.append("Nothing shows that the features tell the classes apart.")
-    if report.cross_fit is None:
+    if fit is None:
         sentences.append(
             "No model was fitted. Uninformative columns raise both figures, so a "
             "model may well beat the lower one."
         )
-    elif report.cross_fit.cv_error < report.upper_bound:
-        sentences.append(
-            f"A model already reached {percent(report.cross_fit.cv_error)}, which is "
-            "the best single estimate."
-        )
-    high = (report.cross_fit or report.graph).error_interval[1]
-    if report.upper_bound == 0:
+    if (fit.cv_error if fit else report.upper_bound) == 0:
         sentences.append("An error of 0% means too small to measure on these rows.")
-    sentences.append(
-        f"These are estimates: allowing for sampling, the upper bound could be as high "
-        f"as {percent(high)}."
-    )
+    if fit is None:
+        sentences.append(
+            "These are estimates: allowing for sampling, the upper bound could be as "
+            f"high as {percent(report.graph.error_interval[1])}."
+        )
+    elif _has_unequal_classes(report) and fit.roc_auc_ceiling is not None:
+        sentences.append(
+            f"These features and models allow a ROC AUC of at most about "
+            f"{fit.roc_auc_ceiling:.3f}."
+        )
     return sentences
 
 
 def bars(report: DifficultyReport) -> list[Bar]:
     largest = max(report.classes, key=report.classes.__getitem__)
     baseline, fit = report.baseline_error, report.cross_fit
-    shown = [
-        Bar(
-            "Baseline",
-            percent(baseline),
-            f"always guess {quoted(shortened(largest, 30))}",
-            0,
-            baseline,
-        )
+    guess = f"always guess {quoted(shortened(largest, 30))}"
+    first = Bar("Baseline", percent(baseline), guess, 0, baseline)
+    if fit is None:
+        bounds = report.lower_bound, report.upper_bound
+        remark = f"95% interval {_range(report.graph.error_interval)}"
+        return [first, Bar("Best possible", _range(bounds), remark, *bounds)]
+    remark, interval = f"{fit.model}, cross-validated", _best_possible(fit)
+    return [
+        first,
+        Bar("Best model", percent(fit.cv_error), remark, 0, fit.cv_error),
+        Bar("Best possible", _range(interval), "95% interval", *interval),
     ]
-    if fit:
-        remark = f"{fit.model}, cross-validated"
-        shown.append(Bar("Best model", percent(fit.cv_error), remark, 0, fit.cv_error))
-    bounds = report.lower_bound, report.upper_bound
-    remark = f"95% interval {_range((fit or report.graph).error_interval)}"
-    return [*shown, Bar("Best possible", _range(bounds), remark, *bounds)]
 
 
 def graph_name(backend: str) -> str:
@@ -150,12 +186,14 @@ def evidence_rows(graph: GraphSummary) -> list[tuple[str, str]]:
 
 
 def graph_section(report: DifficultyReport) -> Section:
-    graph = report.graph
-    bounds = _range((graph.lower_bound, graph.upper_bound))
+    graph, fit = report.graph, report.cross_fit
     rows = evidence_rows(graph)
-    rows.append(
-        ("Error bounds", f"{bounds} (95% interval {_range(graph.error_interval)})")
-    )
+    for name, summary in (("Error bounds", graph), ("On held-out predictions", fit)):
+        if summary is not None:
+            bounds = _range((summary.lower_bound, summary.upper_bound))
+            rows.append(
+                (name, f"{bounds} (95% interval {_range(summary.error_interval)})")
+            )
     if graph.n_duplicates:
         rows.append(("Repeated rows", f"{graph.n_duplicates:,}"))
     return Section(
@@ -167,15 +205,26 @@ def graph_section(report: DifficultyReport) -> Section:
     )
 
 
-def classes_section(report: DifficultyReport) -> Section:
+def signal_section(report: DifficultyReport) -> Section | None:
+    if not report.signal:
+        return None
+    return Section(
+        "Columns that carry the signal",
+        "The share of the best model's predictions that changes when a column is "
+        "shuffled. Columns that repeat each other split their share.",
+        rows=[(column.name, f"{column.share:.0%}") for column in report.signal],
+    )
+
+
+def classes_section(report: DifficultyReport, *, has_picture: bool = False) -> Section:
     by_size = sorted(report.classes.items(), key=lambda item: -item[1])
     sizes = [f"{quoted(label)} {count:,}" for label, count in by_size]
     lead = f"Rows in each class: {listed(sizes, _CLASSES_LISTED)}."
     source = detail_source(report)
     if not report.confused_classes:
-        return Section(
-            "Most confused classes", f"{lead} No edge of {source} joins two classes."
-        )
+        lead += f" No edge of {source} joins two classes."
+    if has_picture or not report.confused_classes:
+        return Section("Most confused classes", lead)
     return Section(
         "Most confused classes",
         f"{lead} The shares are of one class's edges that end in the other, in "
@@ -189,25 +238,27 @@ def classes_section(report: DifficultyReport) -> Section:
 
 
 def rows_section(report: DifficultyReport) -> Section:
-    if not report.hardest_rows:
-        return Section(
-            "Hardest rows",
-            f"No row is joined to another class in {detail_source(report)}.",
-        )
+    rows = report.hardest_rows
+    if not rows:
+        return Section("Hardest rows", "Nothing disputes the label of any row.")
+    judge = "a model that never saw them" if report.cross_fit else "their nearest rows"
     return Section(
         "Hardest rows",
-        "Check their labels first. The shares are of a row's edges, and of its "
-        f"{N_NEIGHBORS} nearest rows, that are in other classes.",
-        (report.row_noun.capitalize(), "Label", "Resembles", "Edges", "Nearest"),
+        f"Their labels are disputed most by {judge}, so check these first.",
+        (
+            report.row_noun.capitalize(),
+            "Label",
+            "Seems",
+            *(name for name, _ in rows[0].values),
+        ),
         [
             (
                 str(row.index),
                 row.label,
                 row.resembles or "",
-                f"{row.difficulty:.0%}",
-                f"{row.neighbor_disagreement:.0%}",
+                *(shortened(value, 40) for _, value in row.values),
             )
-            for row in report.hardest_rows
+            for row in rows
         ],
     )
 

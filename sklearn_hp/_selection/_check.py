@@ -5,12 +5,14 @@ from typing import Any, ClassVar, Self
 
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.impute import SimpleImputer
 from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._estimators import BayesErrorBound
+from .._estimators import BayesErrorBound, BayesErrorBoundCV, unweighted
 from .._graphs import check_features
+from .._measure import numbers_in
 from .._statistics import discount_forced_edges
 from ..exceptions import DifficultyError
 from ._pipelines import check_gives_bounds, fit_copy
@@ -26,8 +28,9 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
     ----------
     bound : estimator, default=None
         A :class:`BayesErrorBound`, a :class:`BayesErrorBoundCV`, or a pipeline that
-        ends in one, for instance to fill gaps for the check alone. A clone is fitted
-        and dropped. None means ``BayesErrorBound()``.
+        ends in one, for instance to scale X for the check alone. A clone is fitted
+        and dropped. None means ``BayesErrorBound()``, for which missing values count as
+        their column's mean.
     max_error : float, default=None
         Raise :class:`~sklearn_hp.exceptions.DifficultyError` in `fit` if even the low
         end of the bound's 95% interval exceeds this error, once the cross edges that
@@ -72,6 +75,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         self.bound = bound
         self.max_error = max_error
 
+    @unweighted
     def fit(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Bound the Bayes error of these rows.
 
@@ -96,7 +100,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         """
         check_gives_bounds(self._bound(), "bound")
         _check_max_error(self.max_error)
-        fitted: Any = fit_copy(self._bound(), X, y, groups)[0]
+        fitted: Any = fit_copy(self._bound(), self._measurable(X), y, groups)[0]
         if self.max_error is not None:
             _refuse_if_too_hard(fitted, self.max_error)
 
@@ -142,8 +146,8 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
             The input.
         """
         check_is_fitted(self, "divergence_")
-        if not isinstance(self._bound(), Pipeline):
-            checked = check_features(X, getattr(self.bound, "metric", "euclidean"))
+        if not isinstance(self._bound(), Pipeline | BayesErrorBoundCV):
+            checked = self._checked(X)
             X = X if hasattr(X, "shape") else checked
         validate_data(self, X, reset=False, skip_check_array=True)
         if hasattr(X, "iloc") and not hasattr(self, "feature_names_in_"):
@@ -186,6 +190,19 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         super().set_params(**params)
         return self
 
+    def _checked(self, X: Any) -> Any:
+        """X as numbers, with gaps if the bound takes them or is the default."""
+        if self.bound is not None:
+            return check_features(X, getattr(self.bound, "metric", "euclidean"))
+        return check_features(X, allow_nan=True)
+
+    def _measurable(self, X: Any) -> Any:
+        """For the default bound, X with each gap filled by its column's mean."""
+        if self.bound is not None or numbers_in(X) is not None:
+            return X
+        imputer = SimpleImputer(keep_empty_features=True)
+        return imputer.set_output(transform="default").fit_transform(self._checked(X))
+
     def _bound(self) -> Any:
         return BayesErrorBound() if self.bound is None else self.bound
 
@@ -193,6 +210,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         tags = super().__sklearn_tags__()
         if isinstance(self._bound(), BaseEstimator):
             tags.input_tags = get_tags(self._bound()).input_tags
+        tags.input_tags.allow_nan |= self.bound is None
         tags.target_tags.required = True
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags

@@ -1,7 +1,6 @@
 """Ranking preprocessings by how well the classes separate in held-out rows."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,11 +21,13 @@ from .._measure import (
     check_options,
     check_raw_sample,
     check_sample,
+    flatters_folds,
     make_folds,
     measure,
     order_raw_rows,
     seeded,
     warn_of_copies,
+    warn_of_dependence,
 )
 from .._phrases import listed, one_line, short_names
 from .._statistics import (
@@ -38,6 +39,7 @@ from .._statistics import (
     paired_margin,
 )
 from .._typing import FloatArray, MetricLike, Seed
+from .._warnings import warn
 from ..backends import GraphBackend
 from ._pipelines import fit_step, is_sampler, preprocessing_steps, transform_held_out
 
@@ -247,9 +249,16 @@ def compare_preprocessing(
     options, seed = replace(options, n_jobs=1), options.seed
     sample = check_raw_sample(X, y, groups)
     order = order_raw_rows(sample, seed)
-    if order.n_duplicates and (numeric := as_numbers(sample)):
-        warn_of_copies(numeric, order)
     splits = make_folds(cv, sample, order.rows)
+    numeric = as_numbers(sample)
+    # A graph joins a test fold's own rows, however the folds were cut.
+    learned = None if method == "graph" else splits
+    if (
+        numeric
+        and not warn_of_copies(numeric, order)
+        and flatters_folds(numeric, learned)
+    ):
+        warn_of_dependence()
     if method == "graph":
         check_each_fold_scores(splits, sample)
     else:
@@ -368,7 +377,7 @@ def _graph_on_test_rows(
         candidate.fit(train.X, train.y)
         X = candidate.transform(X)
     features = check_sample(X, test.y, test.groups, metric=options.metric, is_fold=True)
-    return measure(features, options, check_copies=False).graph
+    return measure(features, options, check_rows=False).graph
 
 
 def _edge_agreements(folds: list[FoldEdges]) -> FloatArray:
@@ -380,10 +389,9 @@ def _report_failures(errors: dict[str, str], n_candidates: int) -> None:
     if len(errors) == n_candidates:
         raise ValueError(f"Every candidate failed.{reasons}")
     if errors:
-        warnings.warn(
+        warn(
             f"{len(errors)} of the {n_candidates} candidates failed.{reasons}",
             FitFailedWarning,
-            stacklevel=3,
         )
 
 

@@ -1,6 +1,5 @@
 """The bounds against the number of rows."""
 
-import warnings
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -18,6 +17,7 @@ from .._measure import (
 )
 from .._statistics import in_order_of_appearance
 from .._typing import FloatArray, IntArray, Seed
+from .._warnings import warn
 from ..exceptions import MissingClassWarning
 from ._pipelines import check_gives_bounds, final_step, fit_copy
 
@@ -226,11 +226,10 @@ def _warn_of_missing_classes(sample: Sample, subsamples: list[IntArray]) -> None
     labels, n_classes = sample.labels, len(sample.classes)
     lacking = [len(r) for r in subsamples if len(np.unique(labels[r])) < n_classes]
     if lacking:
-        warnings.warn(
+        warn(
             f"Subsamples of up to {max(lacking)} rows lack a class, so their bounds "
             "are those of another problem. Start sample_sizes from a larger size.",
             MissingClassWarning,
-            stacklevel=3,
         )
 
 

@@ -15,6 +15,8 @@ from .._measure import (
     check_options,
     check_sample,
     measure,
+    order_rows,
+    warn_of_copies,
 )
 from .._statistics import Estimate, count_cross_edges, cross_edges_on_a_line
 from .._typing import FloatArray, Seed
@@ -84,6 +86,7 @@ def hp_classif(
     )
     graph = options.backend
     sample = check_sample(X, y, groups)
+    warn_of_copies(sample, order_rows(sample, options.seed))
     is_one_tree = type(graph) is FRBackend and graph.get_params() == {"n_trees": 1}
     if is_one_tree and groups is None and not balanced:
         return _scores_by_sorting(sample)
@@ -131,5 +134,5 @@ def _dense_columns(X: Any) -> Iterator[NDArray[Any]]:
 
 
 def _score_by_graph(sample: Sample, options: GraphOptions) -> float:
-    graph = measure(sample, options, check_copies=False).graph
+    graph = measure(sample, options, check_rows=False).graph
     return count_cross_edges(graph).divergence

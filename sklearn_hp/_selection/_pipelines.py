@@ -1,6 +1,5 @@
 """Walking a pipeline: its steps, the features that reach its last, and fitting it."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 
 from .._estimators import BayesErrorBound, BayesErrorBoundCV, GraphEstimator
+from .._warnings import warn
 from ..exceptions import DuplicateRowsWarning
 
 
@@ -202,10 +202,9 @@ def _warn_of_sampler(sampler: Any, y_before: Any, y: Any) -> None:
     before = Counter(np.ravel(y_before).tolist())
     adds_rows = bool(Counter(np.ravel(y).tolist()) - before)
     action = "adds rows next to rows of their class" if adds_rows else "picks the rows"
-    warnings.warn(
+    warn(
         f"{name} {action} before the graph is built, which can make the classes seem "
         "far better separated than they are. Leave the sampler out, and pass "
         "balanced=True for the balanced error.",
         DuplicateRowsWarning if adds_rows else UserWarning,
-        stacklevel=4,
     )

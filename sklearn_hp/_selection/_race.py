@@ -5,7 +5,6 @@ tuned on the screen's favourite, and the other entrants race at the setting that
 The best of them then try the next best settings, and the leader tries them all.
 """
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,6 +18,7 @@ from sklearn.utils.parallel import delayed
 
 from .._measure import Fold
 from .._phrases import counted
+from .._warnings import warn
 from ._grid import Grid, Heat
 from ._screens import Screen
 from ._trials import Rows, Rules, Task, Trial
@@ -161,11 +161,10 @@ class Race:
         if failures.total() == len(trials):
             raise ValueError(f"All the {len(trials)} fits failed. {advice}{details}")
         if failures:
-            warnings.warn(
+            warn(
                 f"{failures.total()} fits failed out of a total of {len(trials)}, and "
                 f"their scores are set to {self.error_score}. {advice}{details}",
                 FitFailedWarning,
-                stacklevel=4,
             )
         for error in {
             score
@@ -174,10 +173,9 @@ class Race:
             for score in (scores.values() if isinstance(scores, dict) else [scores])
             if isinstance(score, str)
         }:
-            warnings.warn(
+            warn(
                 f"Scoring failed, and the score is set to {self.error_score}. {advice}"
-                f"\n{error}",
-                stacklevel=4,
+                f"\n{error}"
             )
 
     @property

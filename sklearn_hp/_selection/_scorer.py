@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.metadata_routing import MetadataRequest
 
+from .._estimators import unweighted
 from .._measure import (
     GraphOptions,
     Measurement,
@@ -19,6 +20,7 @@ from .._measure import (
     options_of,
     order_rows,
     warn_of_copies,
+    warn_of_graph,
 )
 from .._statistics import Estimate, count_cross_edges
 from .._typing import MetricLike, Seed
@@ -107,6 +109,7 @@ class MetaLearningScorer:
         self.max_samples = max_samples
         self.random_state = random_state
 
+    @unweighted
     def __call__(
         self, estimator: Any, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None
     ) -> float | dict[str, float]:
@@ -139,8 +142,9 @@ class MetaLearningScorer:
             known_classes=None if classes is None else np.asarray(classes),
             is_fold=True,
         )
-        measurement = measure(sample, options, check_copies=False)
-        _warn_of_copies_in_input(X, sample, measurement)
+        measurement = measure(sample, options, check_rows=False)
+        has_copies = _warn_of_copies_in_input(X, sample, measurement)
+        warn_of_graph(sample, measurement.graph, has_copies)
         estimate = count_cross_edges(measurement.graph)
         scores = {name: MEASURES[name](estimate) for name in names}
         return scores[self.measure] if isinstance(self.measure, str) else scores
@@ -160,6 +164,11 @@ class MetaLearningScorer:
     def _accept_sample_weight(self) -> bool:
         """Multi-metric scoring asks every scorer; there is no weighted statistic."""
         return False
+
+    @property
+    def __name__(self) -> str:
+        """What scikit-learn's displays write on the axis of the score."""
+        return "_and_".join(self._measure_names())
 
     def __repr__(self) -> str:
         changed = [
@@ -189,12 +198,11 @@ class MetaLearningScorer:
         return options_of(self)
 
 
-def _warn_of_copies_in_input(X: Any, sample: Sample, measurement: Measurement) -> None:
+def _warn_of_copies_in_input(X: Any, sample: Sample, measurement: Measurement) -> bool:
     """Judge repeats before the transformation, which can disguise honest ties."""
     if measurement.order.n_duplicates == 0:
-        return
+        return False
     original = as_numbers(replace(sample, X=X))
     if original is None:  # Text or missing values: only the features can be judged.
-        warn_of_copies(sample, measurement.order)
-    else:
-        warn_of_copies(original, order_rows(original, measurement.seed))
+        return warn_of_copies(sample, measurement.order)
+    return warn_of_copies(original, order_rows(original, measurement.seed))

@@ -2,11 +2,19 @@
 
 from ._bounds import Estimate as Estimate
 from ._bounds import bounds_from_divergence as bounds_from_divergence
+from ._combined import Contrasts as Contrasts
+from ._combined import NeighborStatistics as NeighborStatistics
+from ._combined import as_columns as as_columns
+from ._combined import combined_pvalue as combined_pvalue
+from ._combined import share_reaching as share_reaching
+from ._combined import smooth_scores as smooth_scores
+from ._combined import under_permutation as under_permutation
 from ._counts import class_overlap as class_overlap
 from ._counts import class_shares as class_shares
 from ._counts import count_cross_edges as count_cross_edges
 from ._counts import cross_edges_on_a_line as cross_edges_on_a_line
 from ._counts import discount_forced_edges as discount_forced_edges
+from ._counts import find_hub as find_hub
 from ._counts import sample_difficulty as sample_difficulty
 from ._crossmatch import crossmatch_null as crossmatch_null
 from ._graph import LabelledGraph as LabelledGraph
@@ -19,8 +27,15 @@ from ._intervals import divergence_interval as divergence_interval
 from ._intervals import wilson_interval as wilson_interval
 from ._kernel import HeldOutRows as HeldOutRows
 from ._kernel import kernel_losses as kernel_losses
+from ._losses import MEASURES as MEASURES
 from ._losses import ClassWeights as ClassWeights
+from ._losses import HeldOutLabels as HeldOutLabels
+from ._losses import Loss as Loss
 from ._paired import FoldEdges as FoldEdges
 from ._paired import paired_margin as paired_margin
+from ._permutation import make_shuffler as make_shuffler
+from ._permutation import rotation_pvalue as rotation_pvalue
+from ._permutation import size_goes_with_label as size_goes_with_label
+from ._permutation import whole_groups as whole_groups
 from ._pvalue import check_test_options as check_test_options
 from ._pvalue import graph_pvalue as graph_pvalue

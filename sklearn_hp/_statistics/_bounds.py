@@ -2,14 +2,17 @@
 
 For two classes these are the formulas of Yasaei Sekeh, Oselio and Hero, "A
 dimension-independent discriminant between distributions" (2018). For more they are
-the generalised bounds of the same authors, arXiv:1811.06419.
+the generalised bounds of the same authors, arXiv:1811.06419. The manual's method page
+derives the limits in the other measures.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from .._typing import FloatArray
 
@@ -78,10 +81,66 @@ def bounds_from_rate(rate: float, class_prior: FloatArray) -> tuple[float, float
     return min(lower, upper), upper
 
 
+def log_loss_from_rate(rate: float, class_prior: FloatArray) -> tuple[float, float]:
+    """The least and the greatest mean entropy of posteriors that give this rate.
+
+    These are the convex and the concave hull of the entropy against ``1 - sum(p**2)``
+    (Harremoes and Topsoe, 2001). For two classes: ``2 ln(2) rate``, and the entropy of
+    the lower bound.
+    """
+    n_classes = int(np.count_nonzero(class_prior))
+    # The least entropy belongs to posteriors that are uniform on k classes.
+    k = np.arange(1, n_classes + 1)
+    low = float(np.interp(rate, 1 - 1 / k, np.log(k)))
+
+    # The greatest belongs to one likeliest class and equal others, up to the point
+    # from which a tangent leads to the uniform posterior.
+    rest, others = lower_bound_from_rate(rate, n_classes), n_classes - 1
+    if rest <= 1 / n_classes:
+        high = special.entr([rest, 1 - rest]).sum() + rest * math.log(others)
+    else:
+        slope = others * math.log(others) / (others - 1)
+        high = math.log(n_classes) - slope * (others / n_classes - rate)
+    high = float(min(high, special.entr(class_prior).sum()))
+    return min(low, high), high
+
+
+def auc_from_rate(rate: float, class_prior: FloatArray) -> tuple[float, float]:
+    """The least and the greatest that the best ROC AUC of two classes can be.
+
+    The greatest belongs to a posterior whose quantile function is a line, clipped at
+    both 0 and 1, at one of them, or at neither.
+    """
+    shares = class_prior[class_prior > 0]
+    if len(shares) != 2:
+        raise ValueError(
+            f"measure='roc_auc' needs two classes; got {len(shares)}. Take the "
+            "divergence of each class against the rest."
+        )
+    rare, common = sorted(shares.tolist())
+    divergence = max(1 - rate / (2 * rare * common), 0.0)
+    if 3 * rate <= 2 * rare:
+        high = 1 - 3 * rate**2 / (8 * rare * common)
+    elif (width := 4 * rare**2 / (3 * rare - 1.5 * rate)) <= 1:
+        high = 0.5 + (1 - 2 * width / 3) / (2 * common)
+    else:
+        high = 0.5 + math.sqrt(divergence / (12 * rare * common))
+    return 0.5 + divergence / 2, high
+
+
+#: Per measure, from a rate between 0 and chance to the range of the best value.
+RANGES: dict[str, Callable[[float, FloatArray], tuple[float, float]]] = {
+    "error": bounds_from_rate,
+    "brier": lambda rate, class_prior: (rate, rate),
+    "log_loss": log_loss_from_rate,
+    "roc_auc": auc_from_rate,
+}
+
+
 def bounds_from_divergence(
-    divergence: float, class_prior: ArrayLike
+    divergence: float, class_prior: ArrayLike, *, measure: str = "error"
 ) -> tuple[float, float]:
-    """Turn a Henze-Penrose divergence into bounds on the Bayes error.
+    """Turn a Henze-Penrose divergence into bounds on the best that any model can do.
 
     Parameters
     ----------
@@ -89,11 +148,15 @@ def bounds_from_divergence(
         At most 1. An unclipped estimate below 0 counts as 0.
     class_prior : array-like of shape (n_classes,)
         The share of each class. The shares sum to 1.
+    measure : {"error", "brier", "log_loss", "roc_auc"}, default="error"
+        The Brier score is summed over the classes, which for two is twice
+        scikit-learn's default. The log loss is in nats. "roc_auc" needs two classes.
 
     Returns
     -------
     lower, upper : float
-        The bounds. Neither exceeds the error of always predicting the largest class.
+        The best value lies between them. Neither is worse than that of a model which
+        knows only the class shares.
 
     See Also
     --------
@@ -105,7 +168,12 @@ def bounds_from_divergence(
     >>> lower, upper = bounds_from_divergence(0.64, [0.5, 0.5])
     >>> print(f"{lower:.2f} {upper:.2f}")
     0.10 0.18
+    >>> lower, upper = bounds_from_divergence(0.6, [0.5, 0.5], measure="roc_auc")
+    >>> print(f"{lower:.2f} {upper:.2f}")
+    0.80 0.94
     """
+    if not (isinstance(measure, str) and measure in RANGES):
+        raise ValueError(f"measure must be one of {list(RANGES)}; got {measure!r}.")
     if not -math.inf < divergence <= 1:
         raise ValueError(f"divergence must be finite and at most 1; got {divergence}.")
     prior = np.asarray(class_prior, dtype=np.float64)
@@ -120,4 +188,4 @@ def bounds_from_divergence(
             "Divide class counts by their total."
         )
     prior = prior / prior.sum()
-    return bounds_from_rate((1 - float(divergence)) * chance_rate(prior), prior)
+    return RANGES[measure]((1 - max(float(divergence), 0)) * chance_rate(prior), prior)

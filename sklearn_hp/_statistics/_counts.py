@@ -78,6 +78,21 @@ def sample_difficulty(graph: LabelledGraph) -> FloatArray:
     return _share(crossing[sets], degrees[sets])
 
 
+def find_hub(graph: LabelledGraph) -> tuple[int, float] | None:
+    """The row of X that ends far too many edges, and its share of them, if one does."""
+    edges = graph.edges[:: len(graph.edges) // 2**14 + 1]
+    ends = graph.rows[edges.ravel()]
+    if graph.n_rows > len(ends):  # Counting every row would take memory for nothing.
+        rows, degrees = np.unique(ends, return_counts=True)
+    else:
+        rows, degrees = np.arange(graph.n_rows), np.bincount(ends)
+    hub = int(degrees.argmax())
+    share = float(degrees[hub] / len(edges))
+    # Each of several graphs has its own hub. A usual row has the share 2 / n_rows.
+    least = max(0.25 / graph.n_graphs, 32 / graph.n_rows, 16 / len(edges))
+    return (int(rows[hub]), share) if share >= least else None
+
+
 def _share(part: NDArray[Any], whole: NDArray[Any]) -> FloatArray:
     shares = np.full(part.shape, np.nan)
     np.divide(part, whole, out=shares, where=whole > 0)

@@ -63,9 +63,13 @@ def crossmatch_pvalue(statistic: float, m: int, n: int) -> float:
 def _look_up(
     method: Callable[[_Table, Any], Any], x: ArrayLike, m: ArrayLike, n: ArrayLike
 ) -> FloatArray:
-    # scipy broadcasts the class sizes, but a frozen law has just one pair of them.
-    table = _tabulate(int(np.ravel(m)[0]), int(np.ravel(n)[0]))
-    return np.asarray(method(table, x), dtype=np.float64)
+    """Apply a method of the table that each pair of class sizes has."""
+    x, m, n = np.broadcast_arrays(x, m, n)
+    values = np.empty(x.shape)
+    for first, second in np.unique([m.ravel(), n.ravel()], axis=1).T:
+        chosen = (m == first) & (n == second)
+        values[chosen] = method(_tabulate(int(first), int(second)), x[chosen])
+    return values
 
 
 class _CrossMatch(stats.rv_discrete):  # type: ignore[misc]
@@ -102,17 +106,18 @@ class _CrossMatch(stats.rv_discrete):  # type: ignore[misc]
         return _look_up(_Table.isf, q, m, n)
 
     def _munp(self, order: int, m: Any, n: Any) -> FloatArray:
-        def moment(table: _Table, order: int) -> Any:
+        def moment(table: _Table, _: Any) -> Any:
             return np.exp(table.log_pmf) @ table.counts.astype(np.float64) ** order
 
         return _look_up(moment, order, m, n)
 
     def _stats(self, m: Any, n: Any) -> tuple[Any, ...]:
-        def standardised(table: _Table, order: int) -> Any:
+        def standardised(table: _Table, orders: Any) -> Any:
             if len(table.counts) == 1:
                 return np.nan
-            scores = (table.counts - mean) / np.sqrt(variance)
-            return np.exp(table.log_pmf) @ scores**order
+            pmf = np.exp(table.log_pmf)
+            deviations = table.counts - pmf @ table.counts
+            return pmf @ (deviations / np.sqrt(pmf @ deviations**2)) ** orders[0]
 
         m, n = np.asarray(m, np.float64), np.asarray(n, np.float64)
         total = m + n

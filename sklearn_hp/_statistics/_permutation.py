@@ -8,6 +8,8 @@ from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import special, stats
 
 from .._typing import FloatArray, IntArray
 from ._counts import count_cross_edges, vertex_weights
@@ -16,20 +18,41 @@ from ._graph import (
     LabelledGraph,
     average_over_ties,
     in_order_of_appearance,
-    is_constant_within,
 )
 
 # The labels that are held at a time, over all labellings of a batch.
 _BATCH = 2**18
 
 #: Given a count, returns that many labellings as the rows of an array.
-_Shuffler: TypeAlias = Callable[[int], IntArray]
+Shuffler: TypeAlias = Callable[[int], IntArray]
 
 
 def permutation_pvalue(graph: LabelledGraph, n_permutations: int, seed: int) -> float:
     """The share of labellings, the true one included, that cross at most as much."""
     # A stream apart from the one that ordered the rows.
-    shuffle = _make_shuffler(graph, np.random.default_rng([seed, 1]))
+    rng = np.random.default_rng([seed, 1])
+    return _pvalue(
+        graph, make_shuffler(graph.labels, graph.groups, rng), n_permutations
+    )
+
+
+def rotation_pvalue(graph: LabelledGraph, n_rotations: int, seed: int) -> float:
+    """The same for rows in order of time, whose labels move along it as a whole.
+
+    That keeps their persistence, which any shuffle would destroy.
+    """
+    rng = np.random.default_rng([seed, 1])
+    in_time = np.empty_like(graph.labels)
+    in_time[graph.rows] = graph.labels
+
+    def rotate(count: int) -> IntArray:
+        shifts = rng.integers(graph.n_rows, size=(count, 1))
+        return np.asarray(in_time[(graph.rows + shifts) % graph.n_rows])
+
+    return _pvalue(graph, rotate, n_rotations)
+
+
+def _pvalue(graph: LabelledGraph, shuffle: Shuffler, n_permutations: int) -> float:
     count = _CrossCounter(graph)
     weights = vertex_weights(graph)
     estimate = count_cross_edges(graph)
@@ -49,8 +72,10 @@ def permutation_pvalue(graph: LabelledGraph, n_permutations: int, seed: int) -> 
     return (n_as_extreme + 1) / (n_permutations + 1)
 
 
-def _make_shuffler(graph: LabelledGraph, rng: np.random.Generator) -> _Shuffler:
-    """Permute rows, whole groups if each has one label, or else rows within groups.
+def make_shuffler(
+    labels: IntArray, groups: IntArray | None, rng: np.random.Generator
+) -> Shuffler:
+    """Permute rows; or the groups that have one label, and rows within the rest.
 
     Labels are sorted first, so that it does not matter which of several identical rows
     came with which.
@@ -59,24 +84,69 @@ def _make_shuffler(graph: LabelledGraph, rng: np.random.Generator) -> _Shuffler:
     def permute(labels: IntArray, count: int) -> IntArray:
         return rng.permuted(np.tile(labels, (count, 1)), axis=1)
 
-    if graph.groups is None:
-        in_order = np.sort(graph.labels)
+    if groups is None:
+        in_order = np.sort(labels)
         return lambda count: permute(in_order, count)
 
-    groups = in_order_of_appearance(graph.groups)
-    if is_constant_within(groups, graph.labels):
-        group_labels = graph.labels[np.unique(groups, return_index=True)[1]]
-        return lambda count: permute(group_labels, count)[:, groups]
+    units = in_order_of_appearance(groups)
+    moves = whole_groups(labels, units)
+    group_labels = labels[np.unique(units, return_index=True)[1]][moves]
+    is_moved = moves[units]
+    slots = (np.cumsum(moves) - 1)[units[is_moved]]
+    stays, stay_labels = units[~is_moved], labels[~is_moved]
+    stay_labels = stay_labels[np.lexsort([stay_labels, stays])]
+    place, sorted_groups = np.argsort(np.argsort(stays, kind="stable")), np.sort(stays)
 
-    labels = graph.labels[np.lexsort([graph.labels, groups])]
-    place = np.argsort(np.argsort(groups, kind="stable"))
-    sorted_groups = np.sort(groups)
+    def shuffle(count: int) -> IntArray:
+        labellings = np.empty((count, len(labels)), labels.dtype)
+        labellings[:, is_moved] = permute(group_labels, count)[:, slots]
+        keys = sorted_groups + rng.random((count, len(stays))) / 2
+        labellings[:, ~is_moved] = stay_labels[np.argsort(keys, axis=1)][:, place]
+        return labellings
 
-    def permute_within_groups(count: int) -> IntArray:
-        keys = sorted_groups + rng.random((count, len(groups))) / 2
-        return labels[np.argsort(keys, axis=1)][:, place]
+    return shuffle
 
-    return permute_within_groups
+
+def whole_groups(labels: IntArray, groups: IntArray) -> NDArray[np.bool_]:
+    """Per group, numbered without gaps, whether its label moves as a whole.
+
+    Those with one label do, unless they are no more than labels drawn row by row would
+    give. The labels then belong to the rows, and are permuted within each group alone.
+    """
+    sizes = np.bincount(groups)
+    lowest, highest = (
+        np.full(len(sizes), labels.max()),
+        np.zeros(len(sizes), labels.dtype),
+    )
+    np.minimum.at(lowest, groups, labels)
+    np.maximum.at(highest, groups, labels)
+    is_pure: NDArray[np.bool_] = lowest == highest
+    shares = np.bincount(labels) / len(labels)
+    distinct, counts = np.unique(sizes, return_counts=True)
+    chances = (shares ** distinct[:, None]).sum(axis=1)
+    by_chance = counts @ chances + 3 * np.sqrt(
+        counts @ (chances * (1 - chances)).clip(0)
+    )
+    # Where most rows could not move at all, staying within the groups has no power.
+    is_needed = is_pure.sum() > by_chance or sizes @ is_pure > 0.6 * len(labels)
+    return is_pure & is_needed
+
+
+def size_goes_with_label(sizes: IntArray, labels: IntArray) -> bool:
+    """Whether groups of these labels differ in size, or in its spread, beyond chance.
+
+    Each is a Kruskal-Wallis test at the 1% level.
+    """
+    classes, labels = np.unique(labels, return_inverse=True)
+    if len(classes) < 2:
+        return False
+    ranks = stats.rankdata(sizes) - (len(sizes) + 1) / 2
+    for scores in (ranks, np.abs(ranks) - np.abs(ranks).mean()):
+        between = np.sum(np.bincount(labels, scores) ** 2 / np.bincount(labels))
+        limit = special.chdtri(len(classes) - 1, 0.01) * (scores @ scores + 1e-9)
+        if (len(sizes) - 1) * between > limit:
+            return True
+    return False
 
 
 def _chance_rates(

@@ -5,6 +5,7 @@ from ._dataset import Dataset as Dataset
 from ._dataset import pool as pool
 from ._dataset import prepare as prepare
 from ._dataset import renamed_like as renamed_like
+from ._dataset import select_in_both as select_in_both
 from ._encoder import TableEncoder as TableEncoder
 from ._features import Feature as Feature
 from ._features import row_keys as row_keys

@@ -1,19 +1,32 @@
 """Bring a table, its labels and its groups together, ready for the estimators."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from .._phrases import quoted, quoted_list, the_column
+from .._graphs import column_names
+from .._measure import Sample, check_sample, time_blocks
+from .._phrases import counted, quoted, quoted_list, the_column
+from .._typing import FloatArray
 from ._cells import folded
 from ._encoder import TableEncoder
 from ._features import Feature, read_features, row_keys, vector_feature
 from ._labels import Labels, read_groups, read_labels
-from ._options import ColumnSummary, Finding, TableOptions
+from ._options import Columns, ColumnSummary, Finding, TableOptions
 from ._screening import Screening, find_identifiers, screen
-from ._table import Column, Table, stack_sparse
+from ._table import (
+    Column,
+    Table,
+    name_selections,
+    position_name,
+    select_columns,
+    stack_sparse,
+)
 
 
 @dataclass(frozen=True)
@@ -33,8 +46,11 @@ class Dataset:
     features: tuple[Feature, ...]
     encoder: TableEncoder
     findings: tuple[Finding, ...]
+    #: Per row, its place among the rows as they came.
+    places: NDArray[np.intp]
     target: str = "y"
     groups_name: str | None = None
+    time_name: str | None = None
 
     @property
     def columns(self) -> tuple[ColumnSummary, ...]:
@@ -44,12 +60,32 @@ class Dataset:
     def class_counts(self) -> NDArray[np.intp]:
         return np.bincount(self.y)
 
+    def as_given(self) -> Sample:
+        """The encoded rows, in the order in which they came."""
+        return check_sample(self.X, self.y, self.groups).take(np.argsort(self.places))
+
+    def take(self, rows: NDArray[np.intp]) -> "Dataset":
+        return replace(
+            self,
+            X=self.X[rows],
+            y=self.y[rows],
+            groups=None if self.groups is None else self.groups[rows],
+            rows=self.rows.take(rows),
+            features=tuple(replace(f, values=f.values[rows]) for f in self.features),
+            places=self.places[rows],
+        )
+
 
 def prepare(
-    table: Table, target: Column, groups: Column | None, options: TableOptions
+    table: Table,
+    target: Column,
+    groups: Column | None,
+    options: TableOptions,
+    time: Column | None = None,
+    seed: int = 0,
 ) -> Dataset:
     """Read the labels, drop the rows without one, and encode the rest."""
-    for role, column in (("y", target), ("groups", groups)):
+    for role, column in (("y", target), ("groups", groups), ("time", time)):
         if column is not None and len(column.values) != len(table):
             raise ValueError(
                 f"X has {len(table):,} rows but {role} has {len(column.values):,} "
@@ -62,6 +98,7 @@ def prepare(
         rows = rows.take(labelled)
         labels = replace(labels, codes=labels.codes[labelled])
         groups = groups and replace(groups, values=groups.values[labelled])
+        time = time and replace(time, values=time.values[labelled])
     features = read_features(rows.without(*options.drop), options)
     screening = screen(features, find_identifiers(features, options), options)
     dataset = assemble(
@@ -71,8 +108,69 @@ def prepare(
         screening,
         options,
     )
-    return replace(
+    dataset = replace(
         dataset, target=target.name, groups_name=groups.name if groups else None
+    )
+    if time is None:
+        return dataset
+    times = _read_times(time, rows, options)[dataset.places]
+    return _in_blocks_of_time(dataset, times, time.name, seed)
+
+
+def _read_times(time: Column, table: Table, options: TableOptions) -> FloatArray:
+    plain = replace(options, categorical=frozenset(), text=frozenset())
+    (feature,) = read_features(Table((time,), table.index, table.row_noun), plain)
+    if feature.is_coded:
+        raise ValueError(
+            f"{the_column(time.name)} is to give the time, but holds neither dates nor "
+            "numbers. If the rows are in order of time, number them and pass that."
+        )
+    if (gaps := np.flatnonzero(np.isnan(feature.values))).size:
+        raise ValueError(
+            f"{the_column(time.name)} gives no time for {counted(len(gaps), 'row')}, "
+            f"first in {table.place(gaps[0])}. Fill in those times, or drop the rows."
+        )
+    return feature.values
+
+
+def _in_blocks_of_time(
+    dataset: Dataset, times: FloatArray, name: str, seed: int
+) -> Dataset:
+    """Make blocks of time the groups, and drop the rows in the gaps between them."""
+    order = np.argsort(times, kind="stable")
+    dataset, times = dataset.take(order), times[order]
+    sample = Sample(None, dataset.y, np.array(dataset.classes), dataset.groups)
+    blocks = time_blocks(times, sample, seed)
+    kept = np.flatnonzero(blocks >= 0)
+    _, groups = np.unique(blocks[kept], return_inverse=True)
+    present, y = np.unique(dataset.y[kept], return_inverse=True)
+    if len(present) < 2 or not groups.any():
+        raise ValueError(
+            f"Cutting the rows into blocks by {quoted(name)} leaves only one "
+            f"{'class' if groups.any() else 'block'}. More distinct times are needed."
+        )
+    findings = []
+    if n_dropped := len(blocks) - len(kept):
+        lost = [c for k, c in enumerate(dataset.classes) if k not in present]
+        findings.append(
+            Finding(
+                "time_blocks",
+                f"Labels persist over time, so {quoted(name)} was cut into "
+                f"{groups.max() + 1:,} blocks, and {counted(n_dropped, 'row')} left "
+                "out to keep the blocks apart."
+                + f" No row of {quoted_list(lost)} remains."
+                * bool(lost),
+                "The intervals count each block as one observation, so they are wide.",
+                (name,),
+            )
+        )
+    return replace(
+        dataset.take(kept),
+        y=y,
+        classes=tuple(dataset.classes[k] for k in present),
+        groups=groups if groups.max() + 1 < len(groups) else None,
+        findings=(*dataset.findings, *findings),
+        time_name=name,
     )
 
 
@@ -98,17 +196,63 @@ def assemble(
     if (block := table.sparse_block) is not None:
         keys.append(block @ np.random.default_rng(0).random(block.shape[1]))
     keys += [labels.codes] if groups is None else [labels.codes, groups]
-    order = np.argsort(row_keys(keys), kind="stable")
-    return Dataset(
-        X=X[order],
-        y=labels.codes[order],
+    dataset = Dataset(
+        X=X,
+        y=labels.codes,
         classes=labels.classes,
-        groups=None if groups is None else groups[order],
-        rows=replace(table, columns=()).take(order),
-        features=tuple(replace(f, values=f.values[order]) for f in screening.used),
+        groups=groups,
+        rows=replace(table, columns=()),
+        features=tuple(screening.used),
         encoder=encoder,
         findings=(*labels.findings, *screening.findings),
+        places=np.arange(len(table)),
     )
+    return dataset.take(np.argsort(row_keys(keys), kind="stable"))
+
+
+def select_in_both(
+    X1: Any, X2: Any, **selections: Columns
+) -> tuple[Table, Table, dict[str, Any]]:
+    """Convert two samples, and turn each selection of columns into a set of names."""
+    tables = []
+    for role, X in (("X1", X1), ("X2", X2)):
+        is_vector = column_names(X) is None and not (
+            sparse.issparse(X) or isinstance(X, Mapping)
+        )
+        if is_vector and all(
+            map(np.isscalar, islice(X, 1) if np.iterable(X) else [None])
+        ):
+            X = {str(getattr(X, "name", None) or position_name(0)): X}
+        try:
+            tables.append(
+                select_columns(X, **selections if sparse.issparse(X) else {})[0]
+            )
+        except ValueError as error:
+            raise ValueError(f"{role}: {error}") from error
+        if not len(tables[-1]):
+            raise ValueError(f"{role} has no rows. Each sample needs at least one.")
+    first, second = tables
+    if not (first.has_names and second.has_names):
+        if first.width != second.width:
+            raise ValueError(
+                f"X1 has {first.width} features and X2 has {second.width}. They must "
+                "have the same columns."
+            )
+        if first.sparse_block is None and second.sparse_block is None:
+            # Columns without names are paired by position.
+            names = second.names if second.has_names else first.names
+            first, second = (
+                replace(
+                    t,
+                    columns=tuple(
+                        replace(c, name=n)
+                        for c, n in zip(t.columns, names, strict=True)
+                    ),
+                )
+                for t in tables
+            )
+    names = list(dict.fromkeys(first.all_names + second.all_names))
+    return first, second, name_selections(names, selections)
 
 
 def pool(
@@ -116,12 +260,21 @@ def pool(
     second: Table,
     titles: tuple[str, str],
     options: TableOptions,
-    groups: NDArray[np.intp] | None = None,
+    groups: NDArray[np.intp] | str | None = None,
 ) -> Dataset:
-    """Stack the tables' columns by name.
+    """Stack the tables' columns by name. `groups` may name a column of both.
 
     Each table is read alone, since the two may spell numbers and dates differently.
     """
+    if isinstance(groups, str):
+        name, parts = groups, (first, second)
+        cells = np.concatenate([t.column(name).values.astype(object) for t in parts])
+        both = Table((), np.concatenate([first.index, second.index]), first.row_noun)
+        codes = read_groups(Column(name, cells), both)
+        dataset = pool(
+            first.without(name), second.without(name), titles, options, codes
+        )
+        return replace(dataset, groups_name=name)
     labels = Labels(titles, np.repeat([0, 1], [len(first), len(second)]))
     if first.sparse_block is not None or second.sparse_block is not None:
         named = options.drop | options.keep | options.categorical | options.text

@@ -1,6 +1,5 @@
 """Decide what kind of values each column holds, and read it so."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._phrases import counted, quoted, the_column
+from .._warnings import warn
 from ._cells import (
     MISSING_MARKS,
     MISSING_WORDS,
@@ -102,6 +102,23 @@ class Feature:
             return self.values[:, None]
         missing = np.full(self.vectors.shape[1], np.nan)
         return np.vstack([self.vectors, missing])[self.codes]
+
+    def spell(self, value: float, digits: int = 6) -> str:
+        """Write a value of the column, or an entry of its vectors, for a reader."""
+        value, origin = float(value), self.notation.origin
+        if np.isnan(value):
+            return "missing"
+        if self.categories:
+            return self.categories[int(value)]
+        if self.kind == "date":
+            moment = np.datetime64(round((value + origin) * 86_400), "s")
+            return str(moment).removesuffix("T00:00:00").replace("T", " ")
+        is_whole = value.is_integer() and abs(value) < 2**53
+        is_whole |= 10**digits <= abs(value + origin) < 2**63
+        number = (
+            str(round(value) + origin) if is_whole else f"{value + origin:.{digits}g}"
+        )
+        return f"{number} days" if self.kind == "duration" else number
 
 
 def row_keys(columns: Sequence[NDArray[Any]]) -> NDArray[np.void]:
@@ -202,11 +219,10 @@ def read_like(
             f"the kind {feature.kind!r}."
         )
     if (odd := feature.oddities) is not None and not notation.has_strays:
-        warnings.warn(
+        warn(
             f"{the_column(column.name)} was {kind} in fit, so "
             f"{counted(odd.n_cells, 'cell')} such as {quoted(odd.texts[0])} in "
-            f"{odd.first_place} counted as missing.",
-            stacklevel=5,
+            f"{odd.first_place} counted as missing."
         )
     return replace(feature, kind=kind)
 

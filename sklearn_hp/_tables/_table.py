@@ -125,13 +125,18 @@ def select_columns(X: Any, **selections: Columns) -> tuple[Table, dict[str, Any]
     else:
         table = as_table(X)
         names = table.names
-    chosen = {
-        option: frozenset(_name(key, names) for key in as_list(keys))
-        for option, keys in selections.items()
-    }
+    chosen = name_selections(names, selections)
     if sparse.issparse(X):
         table = from_sparse(X, frozenset().union(*chosen.values()))
     return table, chosen
+
+
+def name_selections(names: list[str], selections: dict[str, Columns]) -> dict[str, Any]:
+    """Turn each selection of columns, by name or position, into a set of names."""
+    return {
+        option: frozenset(_name(key, names) for key in as_list(keys))
+        for option, keys in selections.items()
+    }
 
 
 def as_list(keys: Columns) -> list[Any]:
