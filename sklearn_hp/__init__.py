@@ -21,6 +21,7 @@ from ._plot import (
     ComparisonDisplay,
     GraphDisplay,
     HeadroomDisplay,
+    SampleComparisonDisplay,
     ScreeningDisplay,
 )
 from ._report import DifficultyReport, assess
@@ -60,6 +61,7 @@ __all__ = [
     "MetaLearningScorer",
     "PreprocessingComparison",
     "SampleComparison",
+    "SampleComparisonDisplay",
     "ScreenedSearchCV",
     "ScreeningDisplay",
     "TableEncoder",

@@ -6,7 +6,8 @@ drawn from those.
 
 from ._development import DEVELOPMENT
 from ._faint import FAINT, PURE_NOISE
+from ._fresh import FRESH
 from ._held_out import HELD_OUT
 from ._problem import truth
 
-__all__ = ["DEVELOPMENT", "FAINT", "HELD_OUT", "PURE_NOISE", "truth"]
+__all__ = ["DEVELOPMENT", "FAINT", "FRESH", "HELD_OUT", "PURE_NOISE", "truth"]

@@ -52,16 +52,12 @@ def build_parser() -> argparse.ArgumentParser:
         "--target", metavar="COL", help="the column to predict (default: the last)"
     )
     assess.add_argument(
-        "--groups", metavar="COL", help="marks rows that belong together, by subject"
-    )
-    assess.add_argument(
         "--time", metavar="COL", help="keeps rows that are near in time apart"
     )
     assess.add_argument(
         "--balanced", action="store_true", help="let the classes count equally"
     )
     assess.add_argument("--quick", action="store_true", help="skip cross-fitting")
-    assess.add_argument("--html", metavar="OUT", help="also save a page with plots")
     _add_shared(assess).add_argument(
         "--missing-labels",
         nargs="*",
@@ -83,6 +79,10 @@ def build_parser() -> argparse.ArgumentParser:
 def _add_shared(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
     """Add the options of both commands, and return the group for reading files."""
     parser.add_argument("--json", action="store_true", help="print JSON, and only that")
+    parser.add_argument("--html", metavar="OUT", help="also save a page with plots")
+    parser.add_argument(
+        "--groups", metavar="COL", help="marks rows that belong together, by subject"
+    )
     columns = parser.add_argument_group("columns")
     for flag, purpose in (
         ("--drop", "leave these out"),
@@ -102,9 +102,9 @@ def _add_shared(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
         "--backend",
         type=str.lower,
         choices=("owm", "fr", "knn"),
-        default="owm",
         metavar="NAME",
-        help="owm (matching; the default), fr (spanning tree) or knn (neighbours)",
+        help="owm (matching; the default), fr (spanning tree) or knn (neighbours); "
+        "for test, it replaces the combined test by that of this graph",
     )
     add("--max-samples", type=_at_least(4), metavar="N", help="rows in one graph")
     add("--jobs", type=_jobs, metavar="N", help="processors (default: 1; all: -1)")
@@ -196,7 +196,7 @@ def table_options(args: Namespace, names: Sequence[str]) -> TableOptions:
 
 def graph_options(args: Namespace) -> GraphOptions:
     return check_options(
-        backend=args.backend,
+        backend=args.backend or "owm",
         max_samples=args.max_samples,
         balanced=getattr(args, "balanced", False),
         n_jobs=args.jobs,

@@ -1,14 +1,12 @@
 """The ``assess`` subcommand."""
 
-import os
-import sys
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
 from .._extras import require
 from .._phrases import quoted
-from .._report import analyse, write_whole
+from .._report import analyse
 from .._tables import (
     Dataset,
     FileTable,
@@ -25,14 +23,14 @@ from ._arguments import (
     table_options,
     target_hint,
 )
+from ._output import check_output, deliver
 from ._progress import progress
 
 
 def run_assess(args: Namespace) -> None:
     """Read a file, and print its report."""
     require("pandas")
-    if args.html is not None:
-        _check_output(args.html, args.file)
+    check_output(args.html, args.file)
     with progress(4 if args.quick else 5) as begin:
         begin("reading the file")
         read = read_table(args.file, read_options(args))
@@ -48,12 +46,7 @@ def run_assess(args: Namespace) -> None:
             "another.",
         )
     report = replace(report, source=Path(title_of(args.file)).name, notes=notes)
-    try:
-        if args.html is not None:
-            write_whole(args.html, report.to_html() + "\n")
-    finally:
-        # A page that cannot be written is no reason to lose the work.
-        print(report.to_json() if args.json else report)
+    deliver(report, args)
 
 
 def _prepare(read: FileTable, args: Namespace, options: TableOptions) -> Dataset:
@@ -84,31 +77,3 @@ def _prepare(read: FileTable, args: Namespace, options: TableOptions) -> Dataset
         )
     except NotClassesError as error:
         raise ValueError(f"{error} {target_hint(table, target)}") from error
-
-
-def _check_output(output: str, source: str) -> None:
-    """Refuse, before the long work, a page that could not or must not be written."""
-    require("matplotlib")
-    path = Path(output)
-    if output in ("", "-") or path.is_dir():
-        raise ValueError(f"--html needs the name of a file, not {quoted(output)}.")
-    if path.exists() and _is_input(path, source):
-        raise ValueError(
-            f"--html {quoted(output)} would overwrite the input. Choose another name."
-        )
-    folder = path.resolve().parent
-    if not folder.is_dir():
-        raise ValueError(f"--html {quoted(output)} is in a folder that does not exist.")
-    if not os.access(path if path.exists() else folder, os.W_OK):
-        raise ValueError(
-            f"--html {quoted(output)} is not writable. Choose another place."
-        )
-
-
-def _is_input(path: Path, source: str) -> bool:
-    """Compare files, not names: links and a shell's ``<`` give a file other names."""
-    try:
-        given = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
-    except (OSError, AttributeError):  # Standard input may be closed.
-        return False
-    return os.path.samestat(given, path.stat())

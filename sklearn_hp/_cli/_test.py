@@ -3,6 +3,8 @@
 from argparse import Namespace
 from dataclasses import replace
 
+from .._estimators import BLOCK_SIZE
+from .._phrases import quoted
 from .._report import (
     GRAPH_STEP,
     report_on_two_tables,
@@ -13,7 +15,8 @@ from .._tables import (
     renamed_like,
     title_of,
 )
-from ._arguments import graph_options, read_options, table_options
+from ._arguments import find_column, graph_options, read_options, table_options
+from ._output import check_output, deliver
 from ._progress import progress
 
 
@@ -21,6 +24,10 @@ def run_test(args: Namespace) -> None:
     """Test whether the rows of two files come from one distribution."""
     if args.first == args.second == "-":
         raise ValueError("Only one of the two tables can come from standard input.")
+    check_output(args.html, args.first, args.second)
+    options = graph_options(args)
+    if args.backend is None and args.max_samples is None:
+        options = replace(options, max_samples=BLOCK_SIZE)
     titles = title_of(args.first), title_of(args.second)
     with progress(3) as begin:
         begin("reading the files")
@@ -29,12 +36,23 @@ def run_test(args: Namespace) -> None:
         second = replace(second, table=renamed_like(second.table, first.table))
         begin("encoding the columns")
         names = list(dict.fromkeys(first.table.names + second.table.names))
-        dataset = pool(first.table, second.table, titles, table_options(args, names))
+        groups = args.groups
+        if groups is not None:
+            groups = find_column(groups, first.table.names, "--groups")
+            if groups not in second.table.names:
+                raise ValueError(
+                    f"--groups {quoted(groups)} is not a column of {titles[1]}."
+                )
+        dataset = pool(
+            first.table, second.table, titles, table_options(args, names), groups
+        )
         begin(GRAPH_STEP)
         notes = tuple(
             f"{title}: {note}"
             for title, read in zip(titles, (first, second), strict=True)
             for note in read.notes
         )
-        report = report_on_two_tables(dataset, graph_options(args), notes, args.json)
-    print(report)
+        report = report_on_two_tables(
+            dataset, options, notes, combined=args.backend is None
+        )
+    deliver(report, args)

@@ -58,6 +58,10 @@ class ColumnStatistics:
             _plain_contrasts(dataset, plain),
             Contrasts(_axis_scores(scores[:_MAX_AXES, 0])),
         ]
+        # A feature that is nearly constant can show little, and would only add noise.
+        self._variety = np.concatenate(
+            [[*map(_variety, scores[:, 0])], _sparse_variety(self._parts[1].scores)]
+        )
         if pilot is not None:
             self._parts = [part.calibrated(pilot) for part in self._parts]
         #: Per contrast of a feature, that feature and what it responds to.
@@ -80,21 +84,20 @@ class ColumnStatistics:
     def __call__(self, labellings: Any) -> dict[str, FloatArray]:
         squares, aspects = self._squares(labellings), self._aspects
         axes = self._parts[2](labellings) ** 2
-        is_level = (aspects != "spread") & (aspects != "shape")
-        families = {
-            "level": squares[is_level],
-            "spread": squares[aspects == "spread"],
-            "shape": squares[aspects == "shape"],
-            "axis level": axes[:-1:2],
-            "axis spread": axes[1:-1:2],
-            "distance": axes[-1:],
-            "any": squares,
+        shifts, shares = (
+            squares[aspects == "shift"],
+            squares[~np.isin(aspects, _ASPECTS)],
+        )
+        return {
+            "summed shifts": self._variety @ squares[~np.isin(aspects, _ASPECTS[1:])],
+            "largest shift": shifts.max(axis=0, initial=0),
+            "largest change of a share": shares.max(axis=0, initial=0),
+            "summed changes": squares.sum(axis=0),
+            "largest change": squares.max(axis=0),
+            "summed shifts along axes": axes[:-1:2].sum(axis=0),
+            "largest change of an axis's spread": axes[1:-1:2].max(axis=0, initial=0),
+            "distance from the centre": axes[-1],
         }
-        found = {}
-        for name, family in families.items():
-            found[f"sum {name}"] = family.sum(axis=0)
-            found[f"max {name}"] = family.max(axis=0, initial=0)
-        return found
 
     def changes(
         self, labelling: Any, pvalue_of: Any, level: float
@@ -127,6 +130,18 @@ class ColumnStatistics:
                 )
             )
         return changes
+
+
+def _variety(values: FloatArray) -> float:
+    """Twice the share of the rows that lack the commonest value, up to 1."""
+    return min(
+        2 - 2 * float(np.unique(values, return_counts=True)[1].max()) / len(values), 1
+    )
+
+
+def _sparse_variety(scores: Any) -> FloatArray:
+    filled = np.diff(scores.indptr) / scores.shape[1]
+    return np.asarray(2 * np.minimum(filled, 1 - filled))
 
 
 def _plain_contrasts(dataset: Dataset, features: NDArray[np.intp]) -> Contrasts:

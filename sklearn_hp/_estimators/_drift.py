@@ -26,7 +26,6 @@ from .._measure import (
 )
 from .._phrases import counted, listed, probability, quoted, visible
 from .._statistics import (
-    Contrasts,
     NeighborStatistics,
     as_columns,
     check_confidence_level,
@@ -36,7 +35,6 @@ from .._statistics import (
     divergence_interval,
     make_shuffler,
     share_reaching,
-    smooth_scores,
     under_permutation,
 )
 from .._tables import Columns, Dataset, TableOptions, pool, select_in_both
@@ -45,6 +43,23 @@ from ._column_changes import ColumnChange, ColumnStatistics
 
 #: The rows that are searched together, unless `max_samples` says otherwise.
 BLOCK_SIZE = 20_000
+# What each statistic counts for. Shifts are the commonest change, so they count most.
+_WEIGHTS = {
+    "summed shifts": 3,
+    "largest shift": 3,
+    "largest change of a share": 1.5,
+    "summed changes": 1,
+    "largest change": 1,
+    "summed shifts along axes": 2,
+    "largest change of an axis's spread": 0.5,
+    "distance from the centre": 1,
+    "edges to 4": 1,
+    "edges to 16": 1,
+    "edges to 64": 1,
+    "hubs": 1.5,
+    "cluster": 1,
+    "shortest edges": 1,
+}
 _N_PILOT = 200
 _N_LISTED = 10
 
@@ -126,7 +141,8 @@ class SampleComparison:
 
     def __repr__(self) -> str:
         drifted = [column for column in self.columns if column.drifted]
-        lines = [f"{self._verdict()} {self._size()}", self._place()]
+        verdict = verdict_of(self.pvalue, self.n_permutations, self.confidence_level)
+        lines = [f"{verdict} {self._size()}", self._place()]
         lines += [f"  {c.name} ({c.change}): {c.detail}" for c in drifted[:_N_LISTED]]
         if len(drifted) > _N_LISTED:
             lines.append(f"  and {len(drifted) - _N_LISTED:,} more; see to_frame()")
@@ -145,15 +161,6 @@ class SampleComparison:
 
     def _differ(self) -> bool:
         return self.pvalue <= _alpha(self.confidence_level)
-
-    def _verdict(self) -> str:
-        pvalue = f"p-value {probability(self.pvalue, self.n_permutations)}"
-        if self._differ():
-            return f"The tables differ by more than chance explains ({pvalue})."
-        return (
-            f"No difference was found ({pvalue}). A small one can go unseen, most of "
-            "all in small or wide tables."
-        )
 
     def _size(self) -> str:
         low, high = self.divergence_interval
@@ -175,6 +182,20 @@ class SampleComparison:
         return (
             "No single column changed, as far as can be told: only their relation did."
         )
+
+
+def verdict_of(
+    pvalue: float, n_permutations: int | None, confidence_level: float = 0.95
+) -> str:
+    """Say whether two tables differ."""
+    figure = f"p-value {probability(pvalue, n_permutations)}"
+    if pvalue <= _alpha(confidence_level):
+        return f"The tables differ by more than chance explains ({figure})."
+    return (
+        f"No difference was found ({figure}). A small one can go unseen, most of all "
+        "in "
+        "small or wide tables."
+    )
 
 
 def compare_samples(
@@ -205,7 +226,7 @@ def compare_samples(
     Parameters
     ----------
     X1, X2 : {frame, array-like, sparse matrix} of shape (n_rows, n_features)
-        The two samples, in any form that :class:`TableEncoder` takes. Named columns may
+        The two samples, as tables of any kind or as single columns. Named columns may
         come in any order. Those of an array are named "x0", "x1" and so on.
     groups : array-like of shape (n_rows_1 + n_rows_2,) or str, default=None
         Marks rows that are not independent: the groups of the rows of `X1` followed by
@@ -330,26 +351,25 @@ def _test(
     shuffle = make_shuffler(labels, dataset.groups, np.random.default_rng([seed, 1]))
     pilot = None if dataset.groups is None else as_columns(shuffle(_N_PILOT))
     of_columns = ColumnStatistics(dataset, pilot)
-    of_neighbors = NeighborStatistics([block.nearest for block in blocks])
-    spreads = np.concatenate([b.spread / (np.median(b.spread) or 1) for b in blocks])
-    isolation = Contrasts(smooth_scores(spreads)[:2].astype(np.float32))
-
-    def statistics(labellings: Any) -> dict[str, FloatArray]:
-        found = of_columns(labellings) | of_neighbors(labellings)
-        both = isolation(labellings) ** 2
-        return found | {"isolation": both[0], "isolation 2": both[1]}
-
-    values = under_permutation(statistics, labels, shuffle, n_permutations)
-    global LAST
-    LAST = values
-    pvalue = combined_pvalue(list(values.values()))
+    of_neighbors = NeighborStatistics(
+        [b.nearest for b in blocks], [b.lengths for b in blocks]
+    )
+    values = under_permutation(
+        lambda labellings: of_columns(labellings) | of_neighbors(labellings),
+        labels,
+        shuffle,
+        n_permutations,
+    )
+    pvalue = combined_pvalue(values, _WEIGHTS)
     # A column is named only if the samples differ at all.
     changes = of_columns.changes(
         as_columns(labels[None]),
-        partial(share_reaching, values["max any"]),
+        partial(share_reaching, values["largest change"]),
         alpha if pvalue <= alpha else 0,
     )
-    is_diffuse = combined_pvalue([values["sum level"], values["sum spread"]]) <= alpha
+    is_diffuse = (
+        combined_pvalue(values, {"summed shifts": 1, "summed changes": 1}) <= alpha
+    )
     return pvalue, changes, is_diffuse
 
 

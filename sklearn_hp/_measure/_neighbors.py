@@ -26,7 +26,9 @@ class Neighbors:
     positions: IntArray
     #: Per row, its neighbours from the nearest on, as indices into `positions`.
     nearest: IntArray
-    #: Per row, the summed distance to them, in a unit of the block's own.
+    #: Per row, the distances to the first few, and the sum of all, in a unit of the
+    #: block's own.
+    lengths: FloatArray
     spread: FloatArray
 
 
@@ -40,7 +42,12 @@ def find_neighbors(
         points = points_at(sample.X, order, groups, block, metric)
         points._n_threads = count_threads(options.n_jobs)
         nearest, lengths = nearest_neighbors(points, N_NEIGHBORS)
-        yield Neighbors(np.arange(n_rows)[block], nearest, lengths.sum(axis=1))
+        yield Neighbors(
+            np.arange(n_rows)[block],
+            nearest,
+            lengths[:, :16].copy(),
+            lengths.sum(axis=1),
+        )
 
 
 def neighbor_disagreement(

@@ -64,17 +64,15 @@ TilePricer pricer_for(const TileSearch& search) {
 }
 
 // Throws NoSuchGraph if a row has too few neighbours.
-NeighborLists full_lists(const PairSearch& search, std::size_t n_neighbors) {
-  NeighborLists lists(search.size(), n_neighbors, infinity);
-  search.find_nearest({natural_order(search.size())}, lists);
-  for (Vertex v = 0; v < search.size(); ++v) {
+void check_full(const NeighborLists& lists, std::size_t n_neighbors) {
+  for (std::size_t v = 0; v < lists.size(); ++v) {
     if (lists[v].size < n_neighbors) throw NoSuchGraph();
   }
-  return lists;
 }
 
 NeighborTable neighbor_table(const PairSearch& search, std::size_t n_neighbors) {
-  const NeighborLists lists = full_lists(search, n_neighbors);
+  const NeighborLists lists = search.nearest_to_all(n_neighbors);
+  check_full(lists, n_neighbors);
   const std::size_t size = lists.size() * n_neighbors;
   NeighborTable table{std::vector<Vertex>(size), std::vector<double>(size)};
   for (Vertex v = 0; v < search.size(); ++v) {
@@ -91,7 +89,8 @@ NeighborTable neighbor_table(const PairSearch& search, std::size_t n_neighbors) 
 // Each edge once, in row numbers.
 std::vector<Edge> nearest_neighbor_edges(const PairSearch& search,
                                          std::size_t n_neighbors) {
-  const NeighborLists lists = full_lists(search, n_neighbors);
+  const NeighborLists lists = search.nearest_to_all(n_neighbors);
+  check_full(lists, n_neighbors);
   std::vector<Edge> edges;
   for (const MeasuredEdge& edge : edges_of(lists, n_neighbors, search.runner())) {
     edges.push_back({search.rows()[edge.u], search.rows()[edge.v]});

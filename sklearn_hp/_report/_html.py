@@ -83,8 +83,8 @@ def page(report: DifficultyReport, *, plots: bool) -> str:
     """Lay out a complete document."""
     graph = overlap = ""
     if plots:
-        graph = _figure(_graph_drawing(report))
-        overlap = _figure(_overlap_drawing(report))
+        graph = figure_html(_graph_drawing(report))
+        overlap = figure_html(_overlap_drawing(report))
     body = fragment(report, graph_figure=graph, overlap_figure=overlap)
     return document(_wording.title(report), body)
 
@@ -196,7 +196,7 @@ def findings_html(findings: Sequence[Finding]) -> str:
     return "\n".join([_tag("h2", "Findings"), *(items or [_tag("p", "None.")])])
 
 
-def _figure(figure: Drawing) -> str:
+def figure_html(figure: Drawing) -> str:
     # As an image, the SVG can neither run anything nor clash with the page's styles.
     data = base64.b64encode(figure.svg).decode()
     return (
@@ -224,7 +224,7 @@ def _graph_drawing(report: DifficultyReport) -> Drawing:
         axis_labels=("First principal component", "Second principal component"),
     )
 
-    def draw(ax: Axes) -> None:
+    def plot(ax: Axes) -> None:
         display.plot(ax)
         # The display counts the edges of the sample, and the table above counts all.
         ax.set_title("")
@@ -234,8 +234,9 @@ def _graph_drawing(report: DifficultyReport) -> Drawing:
     shown = "The graph"
     if len(sketch.edges) < report.graph.n_edges:
         shown = f"A sample of {len(sketch.edges):,} of the graph's edges"
-    return Drawing(
-        _as_svg(draw, (4.4 + legend_width, 4.0)),
+    return draw(
+        plot,
+        (4.4 + legend_width, 4.0),
         f"{shown}, flattened to two dimensions. Edges were chosen using all the "
         "features, so some look long here.",
     )
@@ -247,13 +248,16 @@ def _overlap_drawing(report: DifficultyReport) -> Drawing:
     display = ClassOverlapDisplay(report.class_overlap, display_labels=names)
     side = float(np.clip(2.2 + 0.2 * len(names), 3, 7))
     margin = _CHARACTER_WIDTH * max(map(len, names))
-    return Drawing(
-        _as_svg(display.plot, (side + margin + 0.8, side + 0.7 * margin)),
+    return draw(
+        display.plot,
+        (side + margin + 0.8, side + 0.7 * margin),
         f"Where the edges of each class end in {detail_source(report)}, in per cent.",
     )
 
 
-def _as_svg(draw: Callable[[Axes], object], size: tuple[float, float]) -> bytes:
+def draw(
+    plot: Callable[[Axes], object], size: tuple[float, float], caption: str
+) -> Drawing:
     """Draw without pyplot, so that no window opens and a notebook shows nothing."""
     require("matplotlib")
     from matplotlib import style
@@ -263,6 +267,6 @@ def _as_svg(draw: Callable[[Axes], object], size: tuple[float, float]) -> bytes:
     with style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does")
         figure = Figure(figsize=size, layout="constrained")
-        draw(figure.add_subplot())
+        plot(figure.add_subplot())
         figure.savefig(svg, format="svg", metadata=_NO_METADATA, bbox_inches="tight")
-    return svg.getvalue()
+    return Drawing(svg.getvalue(), caption)

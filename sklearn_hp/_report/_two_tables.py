@@ -1,33 +1,45 @@
 """The report on whether two tables come from one distribution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-from .._measure import GraphOptions
-from .._phrases import counted, probability, quoted_list
+import numpy as np
+
+from .._estimators import (
+    ColumnChange,
+    SampleComparison,
+    compare_pooled,
+    verdict_of,
+)
+from .._measure import GraphOptions, flatters_folds
+from .._phrases import counted, quoted_list
+from .._plot import SampleComparisonDisplay
+from .._statistics import count_cross_edges
 from .._tables import ColumnSummary, Dataset, Finding
-from . import _json
+from . import _html, _json, _text
 from ._analysis import measure_graph
 from ._checks import find_leaks
 from ._copies import describe_copies
 from ._report import Interval
-from ._text import (
-    columns_lines,
-    findings_lines,
-    join_blocks,
-    notes_lines,
-    paragraph,
-    section_lines,
-)
 from ._wording import Section, columns_section, evidence_rows, graph_name
 
-_LEVEL = 0.05
+_N_COLUMNS, _N_ROWS, _N_VALUES = 20, 5, 3
 
 
 @dataclass(frozen=True)
-class _Result:
+class _UnlikeRow:
+    """A row of the second table that is unlike the first."""
+
+    index: int | str
+    score: float
+    values: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Figures:
     """Its fields are the keys of the JSON."""
 
-    format_version: int
+    format_version: int = _json.FORMAT_VERSION
     files: tuple[str, ...]
     n_samples: tuple[int, ...]
     backend: str
@@ -37,34 +49,159 @@ class _Result:
     divergence_interval: Interval
     pvalue: float
     method: str
+    n_permutations: int | None = None
+    drifted_columns: tuple[str, ...] = ()
+    changes: tuple[ColumnChange, ...] = ()
+    unlike_rows: tuple[_UnlikeRow, ...] = ()
     findings: tuple[Finding, ...]
     columns: tuple[ColumnSummary, ...]
     notes: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class TwoTablesReport:
+    """The result of a test on two tables, as text, HTML and JSON."""
+
+    figures: _Figures
+    row_noun: str
+    #: None if the test was that of a single graph.
+    comparison: SampleComparison | None
+
+    def to_json(self) -> str:
+        return _json.dumps(_json.plain(self.figures))
+
+    def __str__(self) -> str:
+        figures = self.figures
+        return _text.join_blocks(
+            _text.paragraph(self._question()),
+            _text.paragraph(verdict_of(figures.pvalue, figures.n_permutations)),
+            *map(_text.section_lines, self._sections()),
+            _text.findings_lines(figures.findings),
+            _text.columns_lines(columns_section(figures.columns)),
+            _text.notes_lines(figures.notes),
+        )
+
+    def to_html(self) -> str:
+        figures, parts = self.figures, [*map(_html.section_html, self._sections())]
+        if self.comparison is not None:
+            height = 1.5 + 0.28 * min(len(self.comparison.columns), 15)
+            draw = SampleComparisonDisplay(self.comparison).plot
+            caption = "The columns that differ most between the tables."
+            parts.insert(0, _html.figure_html(_html.draw(draw, (6.4, height), caption)))
+        body = _html.element(
+            "Did the data change?",
+            self._question(),
+            verdict_of(figures.pvalue, figures.n_permutations),
+            *parts,
+            _html.findings_html(figures.findings),
+            _html.section_html(columns_section(figures.columns)),
+            _html.notes_html(figures.notes),
+        )
+        return _html.document("Did the data change?", body)
+
+    def _question(self) -> str:
+        first, second = (
+            f"{title} ({counted(size, 'row')})"
+            for title, size in zip(
+                self.figures.files, self.figures.n_samples, strict=True
+            )
+        )
+        return f"Do {first} and {second} come from one distribution?"
+
+    def _sections(self) -> list[Section]:
+        figures, sections = self.figures, []
+        if self.comparison is not None and (place := self.comparison._place()):
+            rows = [(c.name, f"{c.change}: {c.detail}") for c in figures.changes]
+            sections.append(Section("What changed", place, rows=rows[:_N_COLUMNS]))
+        if unlike := figures.unlike_rows:
+            sections.append(
+                Section(
+                    f"Rows of {figures.files[1]} that are least like "
+                    f"{figures.files[0]}",
+                    header=(
+                        self.row_noun.capitalize(),
+                        *(n for n, _ in unlike[0].values),
+                    ),
+                    rows=[(str(r.index), *(v for _, v in r.values)) for r in unlike],
+                )
+            )
+        test = (figures.pvalue, figures.method) if self.comparison is None else None
+        graph = Section(
+            f"Graph on both tables: {graph_name(figures.backend)}",
+            "Edges join similar rows, and a cross edge joins the two tables. A "
+            "divergence "
+            "of 0 means that they look alike, and 1 that they are apart.",
+            rows=evidence_rows(figures, test),
+        )
+        return [*sections, graph]
+
+
 def report_on_two_tables(
-    dataset: Dataset, options: GraphOptions, notes: tuple[str, ...], as_json: bool
-) -> str:
-    """Test the pooled tables, whose titles are the classes, and lay out the result."""
-    _, graph = measure_graph(dataset, options)
-    result = _Result(
-        format_version=_json.FORMAT_VERSION,
-        files=dataset.classes,
-        n_samples=tuple(dataset.class_counts.tolist()),
-        backend=graph.backend,
-        statistic=graph.statistic,
-        n_edges=graph.n_edges,
-        divergence=graph.divergence,
-        divergence_interval=graph.divergence_interval,
-        pvalue=graph.pvalue,
-        method=graph.pvalue_method,
-        findings=(*_telling_columns(dataset), *_copies(dataset), *dataset.findings),
-        columns=dataset.columns,
-        notes=notes,
+    dataset: Dataset, options: GraphOptions, notes: tuple[str, ...], *, combined: bool
+) -> TwoTablesReport:
+    """Test the pooled tables, whose titles are the classes.
+
+    The test is that of `compare_samples` if ``combined``, and else of the one graph.
+    """
+    shared: dict[str, Any] = {
+        "files": dataset.classes,
+        "n_samples": tuple(dataset.class_counts.tolist()),
+        "findings": (
+            *_telling_columns(dataset),
+            *_dependence(dataset),
+            *dataset.findings,
+        ),
+        "columns": dataset.columns,
+        "notes": notes,
+    }
+    if not combined:
+        _, graph = measure_graph(dataset, options)
+        figures = _Figures(
+            backend=graph.backend,
+            statistic=graph.statistic,
+            n_edges=graph.n_edges,
+            divergence=graph.divergence,
+            divergence_interval=graph.divergence_interval,
+            pvalue=graph.pvalue,
+            method=graph.pvalue_method,
+            **shared,
+        )
+        return TwoTablesReport(figures, dataset.rows.row_noun, None)
+
+    comparison, matching = compare_pooled(dataset, options)
+    figures = _Figures(
+        backend="owm",
+        statistic=count_cross_edges(matching.graph).statistic,
+        n_edges=len(matching.graph.edges),
+        divergence=comparison.divergence,
+        divergence_interval=comparison.divergence_interval,
+        pvalue=comparison.pvalue,
+        method="permutation",
+        n_permutations=comparison.n_permutations,
+        drifted_columns=tuple(comparison.drifted_columns),
+        changes=tuple(column for column in comparison.columns if column.drifted),
+        **shared,
     )
-    if as_json:
-        return _json.dumps(_json.plain(result))
-    return _as_text(result, evidence_rows(graph))
+    if comparison._differ():
+        figures = replace(figures, unlike_rows=_unlike_rows(dataset, comparison))
+    return TwoTablesReport(figures, dataset.rows.row_noun, comparison)
+
+
+def _unlike_rows(
+    dataset: Dataset, comparison: SampleComparison
+) -> tuple[_UnlikeRow, ...]:
+    features = {f.name: f for f in dataset.features if f.kind != "vector"}
+    shown = [features[c.name] for c in comparison.columns if c.name in features]
+    second = np.flatnonzero(dataset.y == 1)
+    scores = comparison.row_scores[dataset.places[second] - comparison.n_samples[0]]
+    return tuple(
+        _UnlikeRow(
+            dataset.rows.row_label(second[k]),
+            round(float(scores[k]), 4),
+            tuple((f.name, f.spell(f.values[second[k]])) for f in shown[:_N_VALUES]),
+        )
+        for k in np.argsort(-scores, kind="stable")[:_N_ROWS]
+    )
 
 
 def _telling_columns(dataset: Dataset) -> list[Finding]:
@@ -73,7 +210,7 @@ def _telling_columns(dataset: Dataset) -> list[Finding]:
         return []
     return [
         Finding(
-            "label_leak",
+            "column_drift",
             f"Which table a row is from shows in {quoted_list(names)} alone.",
             "To compare the other columns, leave that out with --drop.",
             names,
@@ -81,35 +218,17 @@ def _telling_columns(dataset: Dataset) -> list[Finding]:
     ]
 
 
-def _copies(dataset: Dataset) -> list[Finding]:
-    message = describe_copies(dataset)
-    advice = "Drop the copies: within a table, they make the p-value too small."
-    return [Finding("duplicate_rows", message, advice)] if message else []
-
-
-def _as_text(result: _Result, rows: list[tuple[str, str]]) -> str:
-    first, second = (
-        f"{title} ({counted(size, 'row')})"
-        for title, size in zip(result.files, result.n_samples, strict=True)
-    )
-    pvalue = f"p-value {probability(result.pvalue)}"
-    verdict = f"The tables differ by more than chance explains ({pvalue})."
-    if result.pvalue > _LEVEL:
-        verdict = (
-            f"No difference was found ({pvalue}). A small one can go unseen, most of "
-            "all in small or wide tables."
+def _dependence(dataset: Dataset) -> list[Finding]:
+    if message := describe_copies(dataset):
+        advice = "Drop the copies: within a table, they make the p-value too small."
+        return [Finding("duplicate_rows", message, advice)]
+    if not flatters_folds(dataset.as_given()):
+        return []
+    return [
+        Finding(
+            "dependent_rows",
+            "Neighbouring rows resemble each other, as in a time series. Any two "
+            "stretches of it differ, so the p-value is too small.",
+            "Add a column that numbers long blocks of rows, and pass it as --groups.",
         )
-    graph = Section(
-        f"Graph on both tables: {graph_name(result.backend)}",
-        "Edges join similar rows, and a cross edge joins the two tables. A divergence "
-        "of 0 means that they look alike, and 1 that they are apart.",
-        rows=rows,
-    )
-    return join_blocks(
-        paragraph(f"Do {first} and {second} come from one distribution?"),
-        paragraph(verdict),
-        section_lines(graph),
-        findings_lines(result.findings),
-        columns_lines(columns_section(result.columns)),
-        notes_lines(result.notes),
-    )
+    ]

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._phrases import counted, listed, percent, probability, quoted, shortened
 from .._tables import ColumnSummary
 
 if TYPE_CHECKING:
-    from ._report import CrossFitSummary, DifficultyReport, GraphSummary, Interval
+    from ._report import CrossFitSummary, DifficultyReport, Interval
 
 
 # Classes are unequal if the smallest has less than this share of the largest's rows.
@@ -171,23 +171,28 @@ def detail_source(report: DifficultyReport) -> str:
     return "the graphs on held-out predictions" if report.cross_fit else "the graph"
 
 
-def evidence_rows(graph: GraphSummary) -> list[tuple[str, str]]:
+def evidence_rows(graph: Any, test: tuple[float, str] | None) -> list[tuple[str, str]]:
+    """A graph's count and divergence, and the p-value and method of any test on it."""
     low, high = graph.divergence_interval
-    law = _NULL_LAWS.get(graph.pvalue_method, graph.pvalue_method)
     statistic = f"{graph.statistic:,.1f}".removesuffix(".0")
-    return [
+    rows = [
         ("Cross edges", f"{statistic} of {graph.n_edges:,}"),
         (
             "Divergence",
             f"{graph.divergence:.3f} (95% interval {low:.3f} to {high:.3f})",
         ),
-        ("p-value", f"{probability(graph.pvalue)} ({law})"),
     ]
+    if test is not None:
+        pvalue, method = test
+        rows.append(
+            ("p-value", f"{probability(pvalue)} ({_NULL_LAWS.get(method, method)})")
+        )
+    return rows
 
 
 def graph_section(report: DifficultyReport) -> Section:
     graph, fit = report.graph, report.cross_fit
-    rows = evidence_rows(graph)
+    rows = evidence_rows(graph, (graph.pvalue, graph.pvalue_method))
     for name, summary in (("Error bounds", graph), ("On held-out predictions", fit)):
         if summary is not None:
             bounds = _range((summary.lower_bound, summary.upper_bound))

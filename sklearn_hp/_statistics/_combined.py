@@ -1,12 +1,12 @@
 """A two-sample test that combines many statistics over the same permutations.
 
 Each statistic is a function of the 0/1 labels z, built without looking at them. Every
-labelling, the true one among them, gets a p-value from each statistic and the sum of
-their reciprocals as its evidence. The rank of the true labelling's evidence is then an
-exact p-value, however the statistics depend on each other.
+labelling, the true one among them, gets a p-value from each statistic and a weighted
+sum of their reciprocals as its evidence. The rank of the true labelling's evidence is
+then an exact p-value, however the statistics depend on each other.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -90,53 +90,80 @@ class NeighborStatistics:
     2023). The weight within the second sample, less what its rows' degrees explain, is
     the weighted edge count of Chen, Chen and Su (2018), which suits unequal sizes. The
     degrees themselves see a change of scale, since inner rows are the hubs. The fullest
-    single neighbourhood sees a small new cluster.
+    neighbourhoods see a small new cluster, and the shortest edges of all a tight one.
     """
 
-    def __init__(self, nearest: Sequence[IntArray]) -> None:
+    def __init__(
+        self, nearest: Sequence[IntArray], lengths: Sequence[FloatArray]
+    ) -> None:
         """Take the neighbours within each of some consecutive blocks of the rows."""
         self._weights = {
-            reach: sparse.block_diag([_rank_weights(b, reach) for b in nearest], "csr")
-            for reach in _REACHES
-        }
-        self._degrees = {}
-        for reach, weights in self._weights.items():
-            degrees = (
-                weights.sum(axis=0, dtype=float) + weights.sum(axis=1, dtype=float).T
+            f"edges to {reach}": _as_matrix(
+                nearest, [_by_rank(b, reach) for b in nearest]
             )
-            degrees = np.ravel(degrees)
-            self._degrees[reach] = (degrees - degrees.mean()).astype(np.float32)
+            for reach in _REACHES
+        } | {"shortest edges": _as_matrix(nearest, [*map(_by_shortness, lengths)])}
+        self._degrees = {}
+        for name, weights in self._weights.items():
+            ones = np.ones(weights.shape[0], np.float32)
+            degrees = weights @ ones + weights.T @ ones
+            self._degrees[name] = degrees - degrees.mean(dtype=np.float64).astype(
+                np.float32
+            )
 
     def __call__(self, labellings: Any) -> dict[str, FloatArray]:
         z = labellings.astype(np.int16)
         n_rows, n_second = len(z), z.sum(axis=0, dtype=np.float64)
         found = {}
-        for reach, weights in self._weights.items():
+        for name, weights in self._weights.items():
             votes = weights @ z
             votes *= z
             total = float(weights.data.sum(dtype=np.int64))
-            by_degree = (self._degrees[reach] @ labellings).astype(np.float64)
+            by_degree = (self._degrees[name] @ labellings).astype(np.float64)
             chance = total * n_second * (n_second - 1) / (n_rows * (n_rows - 1))
             explained = (n_second - 1) / max(n_rows - 2, 1) * by_degree
             excess = votes.sum(axis=0, dtype=np.int64) - chance - explained
             # Moving groups changes the sizes, and the spread goes with their product.
             sizes = np.maximum(n_second * (n_rows - n_second), 1)
-            found[f"edges {reach}"] = excess / sizes
-            found[f"hubs {reach}"] = np.abs(by_degree) / np.sqrt(sizes)
-            fullest = (
-                -np.partition(-votes, min(5, n_rows - 1), axis=0)[:5]
-                if n_rows < 3000
-                else votes.max(axis=0)[None]
-            )
-            found[f"cluster {reach}"] = fullest.sum(axis=0, dtype=float)
+            found[name] = excess / sizes
+            if name == "edges to 16":
+                found["hubs"] = np.abs(by_degree) / np.sqrt(sizes)
+                found["cluster"] = _crowding(votes, total / n_rows, n_second / n_rows)
         return found
 
 
-def _rank_weights(nearest: IntArray, reach: int) -> Any:
-    n_rows, k = len(nearest), min(reach, nearest.shape[1])
-    weights = np.tile(np.arange(k, 0, -1, dtype=np.int16), n_rows)
-    starts = np.arange(0, n_rows * k + 1, k)
-    return sparse.csr_array((weights, nearest[:, :k].ravel(), starts), (n_rows, n_rows))
+def _crowding(votes: Any, most: float, shares: FloatArray) -> FloatArray:
+    """A soft maximum of the rows' standardized votes, which a few high ones raise."""
+    excess = np.maximum(votes - (most * shares).astype(np.float32), 0)
+    excess *= excess * excess
+    norms = np.einsum("ij,ij->j", excess, excess).astype(np.float64) ** (1 / 6)
+    return np.asarray(norms / np.sqrt(shares * (1 - shares) + 1e-12))
+
+
+def _by_rank(nearest: IntArray, reach: int) -> Any:
+    weights = np.arange(min(reach, nearest.shape[1]), 0, -1, dtype=np.int16)
+    return np.broadcast_to(weights, (len(nearest), len(weights)))
+
+
+def _by_shortness(lengths: FloatArray) -> Any:
+    """Weights from 8 down to 1 for the shortest edges, one for every second row."""
+    steps = np.quantile(lengths, np.arange(1, 9) / (16 * lengths.shape[1]))
+    return (8 - np.searchsorted(steps, lengths)).astype(np.int16)
+
+
+def _as_matrix(nearest: Sequence[IntArray], weights: Sequence[Any]) -> Any:
+    """From each block's weights for its rows' first neighbours, one sparse matrix."""
+    counts, columns, values, n_rows = [[0]], [], [], 0
+    for block, given in zip(nearest, weights, strict=True):
+        is_edge = given > 0
+        counts.append(is_edge.sum(axis=1))
+        columns.append(block[:, : given.shape[1]][is_edge] + np.int32(n_rows))
+        values.append(given[is_edge])
+        n_rows += len(block)
+    starts = np.concatenate(counts).cumsum()
+    starts = starts.astype(np.int32 if starts[-1] < 2**31 else np.int64)
+    parts = np.concatenate(values), np.concatenate(columns), starts
+    return sparse.csr_array(parts, shape=(n_rows, n_rows))
 
 
 def under_permutation(
@@ -165,9 +192,13 @@ def share_reaching(null: FloatArray, values: Any) -> Any:
     return 1 - np.searchsorted(np.sort(null), lowered) / len(null)
 
 
-def combined_pvalue(statistics: Sequence[FloatArray]) -> float:
+def combined_pvalue(
+    statistics: Mapping[str, FloatArray], weights: Mapping[str, float]
+) -> float:
     """The p-value of the first labelling, from the values of several statistics."""
-    evidence = np.sum([_evidence(values) for values in statistics], axis=0)
+    evidence = np.sum(
+        [w * _evidence(statistics[name]) for name, w in weights.items()], axis=0
+    )
     return int(np.count_nonzero(evidence >= evidence[0] * (1 - 1e-9))) / len(evidence)
 
 

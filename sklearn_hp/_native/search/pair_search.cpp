@@ -23,6 +23,12 @@ void PairSearch::measure_many(std::vector<MeasuredEdge>& pairs) const {
   });
 }
 
+NeighborLists PairSearch::nearest_to_all(std::size_t n_neighbors) const {
+  NeighborLists lists(size(), n_neighbors, infinity);
+  find_nearest({natural_order(size())}, lists);
+  return lists;
+}
+
 // The shortest distance among the first few rows: the same for every kind of search,
 // and short whatever outliers or far clusters there are.
 void PairSearch::choose_tie_scale() {

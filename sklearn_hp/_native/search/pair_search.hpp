@@ -35,6 +35,9 @@ class PairSearch {
   // exact lengths, up to the list's capacity and bound.
   virtual void find_nearest(const NearestQuery& query, NeighborLists& lists) const = 0;
 
+  // The nearest neighbours of every vertex, at their exact lengths.
+  virtual NeighborLists nearest_to_all(std::size_t n_neighbors) const;
+
   // A few near neighbours of every vertex, found as cheaply as possible. No vertex
   // outside a list is nearer than the list's bound.
   virtual NeighborLists shortlists() const = 0;

@@ -7,6 +7,8 @@ namespace hp {
 namespace {
 
 constexpr std::size_t shortlist_size = 8;
+// The anchors bound a list at about one row in 80, which must leave it enough.
+constexpr std::size_t rows_per_neighbor = 120;
 
 }  // namespace
 
@@ -79,6 +81,45 @@ void TileSearch::find_nearest(const NearestQuery& query, NeighborLists& lists) c
     };
     scan.run(tiles_[t], [](Vertex) { return Reach{0, no_reach}; }, take);
   });
+}
+
+// One pass that meets each pair once lists a few more than are wanted, by lower bounds.
+// Where the exact lengths do not prove such a list complete, its vertex searches anew.
+NeighborLists TileSearch::nearest_to_all(std::size_t n_neighbors) const {
+  if (static_cast<std::size_t>(size()) <
+      rows_per_neighbor * std::max(n_neighbors, shortlist_size)) {
+    return PairSearch::nearest_to_all(n_neighbors);
+  }
+  const std::vector<float> no_discounts(size(), 0);
+  const NeighborLists rough =
+      list_all_pairs(*this, n_neighbors + 2, no_discounts,
+                     Anchors(*this).nearest_to_all(no_discounts));
+  NeighborLists lists(size(), n_neighbors, infinity);
+  runner().run_ranges(size(), tile_width(), [&](auto first, auto last) {
+    for (auto v = static_cast<Vertex>(first); v < static_cast<Vertex>(last); ++v) {
+      for (const Neighbor& neighbor : rough[v]) {
+        MeasuredEdge pair{v, neighbor.vertex, neighbor.length};
+        if (!shortlists_are_exact()) sharpen(pair);
+        lists.offer(v, {pair.length, pair.v, 0});
+      }
+    }
+  });
+
+  NearestQuery doubtful;
+  for (Vertex v = 0; v < size(); ++v) {
+    const bool is_proven =
+        lists[v].size == n_neighbors && lists.bound(v) < rough.bound(v);
+    if (!is_proven || lists.bound(v) <= PairRules::negligible)
+      doubtful.vertices.push_back(v);
+  }
+  NeighborLists again(doubtful.vertices.size(), n_neighbors, infinity);
+  find_nearest(doubtful, again);
+  for (std::size_t k = 0; k < again.size(); ++k) {
+    lists.restart(doubtful.vertices[k], infinity);
+    for (const Neighbor& neighbor : again[k])
+      lists.offer(doubtful.vertices[k], neighbor);
+  }
+  return lists;
 }
 
 NeighborLists TileSearch::shortlists() const {

@@ -60,6 +60,7 @@ class TileSearch final : public PairSearch {
 
   void find_nearest(const NearestQuery& query, NeighborLists& lists) const override;
   NeighborLists shortlists() const override;
+  NeighborLists nearest_to_all(std::size_t n_neighbors) const override;
   bool shortlists_are_exact() const override { return source_->hits_are_exact(); }
   bool single_pairs_are_cheap() const override { return !source_->hits_are_exact(); }
 
