@@ -15,6 +15,7 @@ from .._measure import (
     group_copies,
     make_folds,
     warn_of_dependence,
+    warn_of_interpolation,
 )
 from .._statistics import ClassWeights, HeldOutLabels
 from .._typing import FloatArray, IntArray
@@ -97,8 +98,11 @@ def plan_folds(cv: Any, data: LearnerRows, seed: int) -> FoldPlan:
             "cv leaves a fold with no rows to hold out, or none to learn from once "
             "their copies are set aside. Use other folds."
         )
-    if data.numeric is not None and flatters_folds(data.numeric, folds):
-        warn_of_dependence()
+    if data.numeric is not None:
+        warn_of_interpolation(data.numeric)
+        # Copies are held out together, so they count as a group here.
+        if flatters_folds(replace(grouped, X=data.numeric.X), folds):
+            warn_of_dependence()
     held_out = rows[fold_of[rows] >= 0]
     return FoldPlan(grouped, folds, held_out, originals, order.n_duplicates)
 

@@ -3,6 +3,7 @@
 from ._copies import count_copies as count_copies
 from ._copies import group_copies as group_copies
 from ._copies import warn_of_copies as warn_of_copies
+from ._copies import warn_of_interpolation as warn_of_interpolation
 from ._dependence import flatters_folds as flatters_folds
 from ._dependence import flatters_graph as flatters_graph
 from ._dependence import time_blocks as time_blocks

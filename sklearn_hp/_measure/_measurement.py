@@ -11,7 +11,7 @@ from .._statistics import LabelledGraph, class_shares, combine_codes, find_hub
 from .._typing import IntArray
 from .._warnings import warn
 from ..backends import GraphBackend
-from ._copies import warn_of_copies
+from ._copies import warn_of_copies, warn_of_interpolation
 from ._dependence import flatters_graph, warn_of_dependence
 from ._draws import block_limit, deal_blocks, plan_draws
 from ._options import GraphOptions
@@ -55,6 +55,8 @@ def measure(
     order = order_rows(sample, options.seed, by_label=options.balanced)
     metric = resolve_metric(options.metric, options.metric_params, sample.X, order.rows)
     has_copies = check_rows and warn_of_copies(sample, order)
+    if check_rows:
+        warn_of_interpolation(sample)
 
     labels = sample.labels[order.rows]
     groups = None if sample.groups is None else sample.groups[order.rows]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from sklearn.preprocessing import scale
 
-from sklearn_hp import two_sample_test
+from sklearn_hp import compare_samples, two_sample_test
 
 
 @pytest.fixture
@@ -26,7 +26,9 @@ def test_result_is_that_of_the_function_on_the_pooled_encoding(compare, frame):
     X = pd.get_dummies(frame[["town", "kind"]]).astype(float)
     X[numbers.columns] = scale(numbers)
     expected = two_sample_test(X[:20], X[20:])
-    content = compare(text(frame[:20]), text(frame[20:]), "--json").json
+    content = compare(
+        text(frame[:20]), text(frame[20:]), "--json", "--backend", "owm"
+    ).json
     assert content["n_samples"] == [20, 28]
     assert content["statistic"] == expected.statistic
     assert content["pvalue"] == pytest.approx(expected.pvalue)
@@ -66,3 +68,30 @@ def test_columns_that_do_not_correspond_are_refused(compare, frame):
     assert compare(*lacking, "--drop", "ratio").status == 0
     error = compare(text(first), text(second.assign(mass=second.town))).error
     assert "'mass' is numeric in" in error
+
+
+def test_the_default_is_the_test_of_compare_samples(compare, frame):
+    first, second = frame[:24], frame[24:].assign(length=frame.length + 20)
+    expected = compare_samples(first, second)
+    content = compare(text(first), text(second), "--json").json
+    assert content["pvalue"] == expected.pvalue
+    assert content["divergence"] == pytest.approx(expected.divergence)
+    assert content["drifted_columns"] == ["length"]
+    assert [finding["code"] for finding in content["findings"]] == ["column_drift"]
+
+
+def test_the_page_is_saved_but_never_over_an_input(compare, frame, tmp_path):
+    tables = text(frame[:24]), text(frame[24:].rename(columns=str.upper).assign(MASS=0))
+    assert compare(*tables, "--html", tmp_path / "page.html").status == 0
+    page = (tmp_path / "page.html").read_text()
+    assert "1 of 6 columns changed" in page
+    assert "<img" in page
+    assert "overwrite" in compare(*tables, "--html", tmp_path / "second.csv").error
+
+
+def test_groups_keep_repeated_measurements_from_looking_like_drift(compare, frame):
+    repeated = frame.loc[frame.index.repeat(5)].rename_axis("subject").reset_index()
+    repeated["ratio"] += repeated.index % 5 / 1000
+    tables = text(repeated[:120]), text(repeated[120:])
+    assert compare(*tables, "--drop", "subject", "--json").json["pvalue"] < 0.01
+    assert compare(*tables, "--groups", "subject", "--json").json["pvalue"] > 0.05

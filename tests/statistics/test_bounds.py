@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from scipy.special import entr
+from sklearn.metrics import roc_auc_score
 
 from sklearn_hp import bounds_from_divergence
 from sklearn_hp._statistics import Estimate
@@ -62,3 +64,64 @@ def test_negative_divergence_counts_as_zero():
 def test_impossible_input_is_refused(divergence, prior, message):
     with pytest.raises(ValueError, match=message):
         bounds_from_divergence(divergence, prior)
+
+
+def best_values(posterior, weights):
+    """Each measure of the true posterior, for a law on a few points."""
+    best = {
+        "error": weights @ (1 - posterior.max(axis=1)),
+        "brier": weights @ (1 - (posterior**2).sum(axis=1)),
+        "log_loss": weights @ entr(posterior).sum(axis=1),
+    }
+    if posterior.shape[1] == 2:
+        labels, scores = np.repeat([0, 1], len(weights)), np.tile(posterior[:, 1], 2)
+        mass = (weights * posterior.T).ravel()
+        best["roc_auc"] = roc_auc_score(labels, scores, sample_weight=mass)
+    return best
+
+
+def limits(posterior, weights, measure):
+    prior = weights @ posterior
+    divergence = 1 - best_values(posterior, weights)["brier"] / (1 - prior @ prior)
+    return bounds_from_divergence(divergence, prior, measure=measure)
+
+
+@pytest.mark.parametrize("n_classes", [2, 3, 6])
+def test_no_random_law_breaks_a_limit(n_classes):
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        size, sharpness = rng.integers(2, 12), 10 ** rng.uniform(-1, 1, n_classes)
+        law = rng.dirichlet(sharpness, size), rng.dirichlet(np.ones(size))
+        for measure, value in best_values(*law).items():
+            low, high = limits(*law, measure)
+            assert low - 1e-9 <= value <= high + 1e-9, measure
+
+
+U = (np.arange(4000) + 0.5) / 4000
+
+
+@pytest.mark.parametrize(
+    ("p", "measure", "end"),
+    [
+        ([0, 0.5, 1, 1], "log_loss", 0),
+        ([0.1, 0.9, 0.9], "log_loss", 1),
+        ([0.1, 0.9, 0.9], "error", 0),
+        ([0, 0.5, 1, 1], "error", 1),
+        ([0, 0.5, 0.5, 1], "roc_auc", 0),
+        (np.clip(3 * U - 1.3, 0, 1), "roc_auc", 1),
+        (np.clip(U - 0.6, 0, 1), "roc_auc", 1),
+        (0.1 + 0.4 * U, "roc_auc", 1),
+    ],
+)
+def test_each_limit_is_attained(p, measure, end):
+    law = np.column_stack([1 - np.array(p), p]), np.full(len(p), 1 / len(p))
+    assert limits(*law, measure)[end] == pytest.approx(
+        best_values(*law)[measure], abs=1e-6
+    )
+
+
+def test_the_auc_of_more_classes_and_unknown_measures_are_refused():
+    with pytest.raises(ValueError, match="'roc_auc' needs two classes; got 3"):
+        bounds_from_divergence(0.5, [0.2, 0.3, 0.5], measure="roc_auc")
+    with pytest.raises(ValueError, match="measure must be one of"):
+        bounds_from_divergence(0.5, [0.5, 0.5], measure="f1")

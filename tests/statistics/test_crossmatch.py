@@ -64,3 +64,16 @@ def test_a_million_rows_keep_their_moments_and_their_far_tail():
 def test_impossible_sizes_are_refused(m, n, message):
     with pytest.raises(ValueError, match=message):
         crossmatch_null(m, n)
+
+
+@pytest.mark.parametrize("method", ["pmf", "cdf", "sf", "logcdf"])
+def test_class_sizes_broadcast(method):
+    found = getattr(crossmatch_null(9, 9).dist, method)(3, [9, 19], [9, 19])
+    expected = [getattr(crossmatch_null(n, n), method)(3) for n in (9, 19)]
+    np.testing.assert_allclose(found, expected)
+
+
+def test_moments_broadcast():
+    found = crossmatch_null(9, 9).dist.stats([9, 19], [9, 31], moments="mvsk")
+    expected = [crossmatch_null(*sizes).stats("mvsk") for sizes in ((9, 9), (19, 31))]
+    np.testing.assert_allclose(found, np.transpose(expected))
