@@ -1,12 +1,13 @@
 """Check the claims made for the selection tools, on data with known answers.
 
-    python -m benchmarks.selection_checks [--runs 1000]
+    python -m benchmarks.selection_checks [--runs 1000] [--methods graph kernel]
 
 The exit status is 1 if a target is missed.
 """
 
 import argparse
 import sys
+from itertools import product
 
 import numpy as np
 from sklearn.datasets import load_digits
@@ -18,8 +19,14 @@ from sklearn.preprocessing import FunctionTransformer
 from benchmarks.accuracy_flips import flip
 from benchmarks.markdown import print_table
 from benchmarks.speed_timing import as_time, seconds
-from sklearn_hp import BayesErrorBound, compare_preprocessing, hp_classif
+from sklearn_hp import (
+    BayesErrorBound,
+    DifficultyCheck,
+    compare_preprocessing,
+    hp_classif,
+)
 from sklearn_hp.backends import OWMBackend
+from sklearn_hp.exceptions import DifficultyError
 
 MAX_FALSE_DIFFERENCES = 0.07
 MIN_FLIPS_FOUND = 0.8
@@ -30,7 +37,7 @@ def columns(indices):
     return FunctionTransformer(lambda X: X[:, indices])
 
 
-def differences_found(kind, n_rows, n_runs, rng, handicap=0.0) -> float:
+def differences_found(method, kind, n_rows, n_runs, rng, handicap=0.0) -> float:
     """How often one of two candidates is called worse.
 
     They see different columns of one distribution, so they are equally good unless the
@@ -54,10 +61,26 @@ def differences_found(kind, n_rows, n_runs, rng, handicap=0.0) -> float:
             groups = np.repeat(np.arange(n_rows), 3)
             X, y = X[groups] + 0.3 * rng.normal(size=(len(groups), 6)), y[groups]
         result = compare_preprocessing(
-            candidates, X, y, groups=groups, random_state=run
+            candidates, X, y, groups=groups, method=method, random_state=run
         )
         n_found += result.is_worse.any()
     return n_found / n_runs
+
+
+def refusals(n_runs, rng) -> float:
+    """How often the check refuses 1,000 rows whose Bayes error is its `max_error`.
+
+    The classes lie apart but for flipped labels, which is where the bound has no slack.
+    """
+    n_refused = 0
+    for _ in range(n_runs):
+        side = rng.integers(2, size=1_000)
+        X = rng.normal(size=(1_000, 2)) + 10 * side[:, None]
+        try:
+            DifficultyCheck(max_error=0.1).fit(X, side ^ (rng.random(1_000) < 0.1))
+        except DifficultyError:
+            n_refused += 1
+    return n_refused / n_runs
 
 
 def flips_found(rng) -> float:
@@ -74,20 +97,23 @@ def flips_found(rng) -> float:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--runs", type=int, default=1_000)
-    n_runs = parser.parse_args().runs
+    parser.add_argument("--methods", nargs="+", default=["graph", "kernel"])
+    arguments = parser.parse_args()
+    n_runs = arguments.runs
     rng = np.random.default_rng(0)
 
     rows, is_met = [], True
-    for kind in KINDS:
-        row = {"Candidates": kind}
+    for method, kind in product(arguments.methods, KINDS):
+        row = {"Method": method, "Candidates": kind}
         for n_rows in (100, 500):
-            share = differences_found(kind, n_rows, n_runs, rng)
+            share = differences_found(method, kind, n_rows, n_runs, rng)
             is_met &= share <= MAX_FALSE_DIFFERENCES
             row[f"Equal, N = {n_rows}"] = f"{share:.1%}"
-        power = differences_found(kind, 500, n_runs // 5, rng, handicap=0.5)
+        power = differences_found(method, kind, 500, n_runs // 5, rng, handicap=0.5)
         rows.append(row | {"Unequal, N = 500": f"{power:.0%}"})
     print_table(rows)
 
+    print(f"DifficultyCheck refuses at its own max_error: {refusals(n_runs, rng):.1%}")
     found = [flips_found(rng) for _ in range(20)]
     print(f"Flipped among the 40 hardest: {np.mean(found):.0%}, least {min(found):.0%}")
     X, y = rng.normal(size=(10_000, 1_000)), rng.integers(2, size=10_000)

@@ -380,7 +380,7 @@ def _novelty(block: Neighbors, labels: IntArray) -> FloatArray:
     # As it would be if the samples were equally large.
     for_second, for_first = second * (1 - labels.mean()), (1 - second) * labels.mean()
     familiar = for_first / np.maximum(for_first + for_second, 1e-300)
-    usual = np.quantile(block.spread[labels == labels.min()], 0.9)
+    usual = np.quantile(block.spread[labels == labels.min()], 0.999)
     is_near = block.spread <= usual
     closeness = np.divide(usual, block.spread, out=np.ones(len(labels)), where=~is_near)
     return np.asarray(1 - familiar * closeness**2)

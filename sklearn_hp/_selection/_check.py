@@ -17,6 +17,9 @@ from .._statistics import discount_forced_edges
 from ..exceptions import DifficultyError
 from ._pipelines import check_gives_bounds, fit_copy
 
+# The estimate leans high, so at 95% twice the nominal share of fits would be refused.
+_LEVEL = 0.99
+
 
 class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Bound the Bayes error at one place in a pipeline, and pass X on unchanged.
@@ -33,7 +36,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         their column's mean.
     max_error : float, default=None
         Raise :class:`~sklearn_hp.exceptions.DifficultyError` in `fit` if even the low
-        end of the bound's 95% interval exceeds this error, once the cross edges that
+        end of the bound's 99% interval exceeds this error, once the cross edges that
         small classes force are discounted. None only reports: noise features and
         uneven scales can lift the lower bound above the error of a good model.
 
@@ -226,7 +229,9 @@ def _check_max_error(max_error: object) -> None:
 
 
 def _refuse_if_too_hard(bound: Any, max_error: float) -> None:
-    low = discount_forced_edges(bound.confidence_interval()[0], bound._fitted_graph())
+    low = discount_forced_edges(
+        bound.confidence_interval(_LEVEL)[0], bound._fitted_graph()
+    )
     if low > max_error:
         raise DifficultyError(
             f"The Bayes error of these features is bounded by {bound.lower_bound_:.3f} "

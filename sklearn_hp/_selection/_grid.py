@@ -40,6 +40,12 @@ class Grid:
     #: The model's name in the pipeline, as "outer__inner" if it is nested.
     model_path: str
     heats: list[Heat]
+    #: Per preprocessing, its parameters' names, each with a number for its value.
+    keys: list[frozenset[tuple[str, int]]]
+
+    def differ_in_one(self, first: int, second: int) -> bool:
+        """Whether two preprocessings agree in all their parameters but one."""
+        return len({name for name, _ in self.keys[first] ^ self.keys[second]}) == 1
 
 
 def split_grid(estimator: Any, param_grid: Any) -> Grid | None:
@@ -67,7 +73,16 @@ def split_grid(estimator: Any, param_grid: Any) -> Grid | None:
     ]
     models = [_model_with(model, path, setting) for setting in settings.params]
     heats = _heats(pairs, samplers, kinds)
-    return Grid(candidates, pairs, steps.params, pipelines, models, path, heats)
+    return Grid(
+        candidates,
+        pairs,
+        steps.params,
+        pipelines,
+        models,
+        path,
+        heats,
+        [*steps.numbers],
+    )
 
 
 def steps_before(pipeline: Any, model_path: str) -> list[Step]:
@@ -159,11 +174,11 @@ class _Parts:
 
     def __init__(self) -> None:
         self.params: list[dict[str, Any]] = []
-        self._numbers: dict[Any, int] = {}
+        self.numbers: dict[Any, int] = {}
 
     def add(self, params: dict[str, Any], values: _Numbering) -> int:
         key = frozenset((name, values.of(value)) for name, value in params.items())
-        if key not in self._numbers:
-            self._numbers[key] = len(self.params)
+        if key not in self.numbers:
+            self.numbers[key] = len(self.params)
             self.params.append(params)
-        return self._numbers[key]
+        return self.numbers[key]

@@ -2,7 +2,8 @@
 
 Within each heat, the screen picks the entrants without fitting the model. The model is
 tuned on the screen's favourite, and the other entrants race at the setting that won.
-The best of them then try the next best settings, and the leader tries them all.
+The best of them then try the next best settings, and the leader tries them all. Last,
+a few preprocessings that differ from the leader in one parameter try its best setting.
 """
 
 from collections import Counter
@@ -23,7 +24,8 @@ from ._grid import Grid, Heat
 from ._screens import Screen
 from ._trials import Rows, Rules, Task, Trial
 
-_N_ENTRANTS = 8
+_N_ENTRANTS = 6
+_N_VARIANTS = 3
 _N_FINALISTS = 2
 _N_FINAL_SETTINGS = 3
 
@@ -101,7 +103,15 @@ class Race:
         others = by_score(p for p in ranked + unread if p != favourite)
         finalists = [favourite, *others[:_N_FINALISTS]]
         self._try("final", finalists, settings[:_N_FINAL_SETTINGS])
-        self._try("final", by_score(finalists)[:1], settings)
+        for leader in by_score(finalists)[:1]:
+            self._try("final", [leader], settings)
+            best = max(settings, key=lambda s: self._best([leader], [s]))
+            variants = [
+                p
+                for p in ranked
+                if self.grid.differ_in_one(p, leader) and (p, best) not in self._trials
+            ]
+            self._try("race", variants[:_N_VARIANTS], [best])
 
     def _count_scored(self, heat: Heat) -> int:
         return sum(

@@ -47,9 +47,9 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         values or text, goes on to the race.
     n_keep : int or "auto", default="auto"
         A number keeps so many of the screen's best, and tries every setting on them.
-        "auto" keeps eight, tunes the model on the first, races the others at the
-        setting that won, and tries further settings on the best of those. Each kind of
-        model and each sampler in the grid keeps its own.
+        "auto" keeps six, tunes the model on the first, races the others at the setting
+        that won, and tries further settings on the best of those and a few variants of
+        the leader. Each kind of model and each sampler in the grid keeps its own.
     scoring : str, callable, list, tuple or dict, default=None
         As for GridSearchCV. Of several scores, the one that `refit` names decides the
         race, or else the first.

@@ -4,9 +4,10 @@ The cross-edge rate tends to the lowest Brier score that any predictor can have,
 skill of one predictor on held-out rows estimates the divergence from below.
 
 The centred one-hot labels are regressed on the kernel ``exp(-g |a - b|^2 / v)``, where
-v is the summed variance of the features, so that neither a shift nor a common factor
-matters. The fit is restricted to the span of a few landmark rows (the subset of
-regressors; Rasmussen and Williams, Gaussian Processes for Machine Learning, 8.3.1).
+v is half the median squared distance between distinct rows, so that neither a shift, a
+common factor nor a few outliers matter. The fit is restricted to the span of a few
+landmark rows (the subset of regressors; Rasmussen and Williams, Gaussian Processes for
+Machine Learning, 8.3.1).
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,7 +22,8 @@ from ._paired import margin_with_folds
 
 #: Pairs of g and the ridge penalty, from nearly linear to local.
 KERNELS = ((0.2, 0.03), (1.0, 0.3), (4.0, 0.3))
-N_LANDMARKS = 256
+# A third of the rows are landmarks, within these limits.
+_MIN_LANDMARKS, _MAX_LANDMARKS = 96, 256
 # Kernel values are held for this many rows at a time.
 _CHUNK = 2048
 
@@ -105,6 +107,12 @@ def kernel_losses(
     targets = (labels[:, None] == np.arange(n_classes)) - prior
 
     landmarks = train[_choose_landmarks(labels, seed)]
+    distances = _squared_distances(landmarks, landmarks)
+    distinct = distances[
+        distances > 1e-12 * _squared_norms(landmarks)[:, None] + 1e-200
+    ]
+    factor = (np.median(distinct) / 2) ** -0.5 if distinct.size else 1.0
+    train, test, landmarks = train * factor, test * factor, landmarks * factor
     coefficients = _fit(train, targets, np.sqrt(weights)[:, None], landmarks)
     losses = np.empty((len(KERNELS), test.shape[0]))
     for rows, index, kernel in _kernels(test, landmarks):
@@ -115,7 +123,7 @@ def kernel_losses(
 
 
 def _standardize(train: Any, test: Any) -> tuple[Any, Any]:
-    """Shift and scale all columns alike, to a summed training variance of 1."""
+    """Centre the columns, and scale them all alike to at most 1."""
     n_train = train.shape[0]
     if sparse.issparse(train) or sparse.issparse(test):
         X = sparse.vstack([sparse.csr_array(train), sparse.csr_array(test)], "csr")
@@ -132,21 +140,18 @@ def _standardize(train: Any, test: Any) -> tuple[Any, Any]:
         X -= X[:n_train].mean(axis=0)
     # The squares of the values as they came could overflow or vanish.
     values /= max(values.max(initial=0), -values.min(initial=0)) or 1
-    head = X[:n_train]
-    mean = head.mean(axis=0)
-    variance = _squared_norms(head).mean() - mean @ mean
-    values *= variance**-0.5 if variance > 0 else 0
     return X[:n_train], X[n_train:]
 
 
 def _choose_landmarks(labels: IntArray, seed: int) -> IntArray:
     """Random rows, with small classes favoured so that each has some."""
-    if len(labels) <= N_LANDMARKS:
+    size = min(max(len(labels) // 3, _MIN_LANDMARKS), _MAX_LANDMARKS)
+    if len(labels) <= size:
         return np.arange(len(labels))
     # The first to ring of exponential clocks are a weighted sample without replacement.
     clocks = np.random.default_rng(seed).exponential(size=len(labels))
     clocks *= np.sqrt(np.bincount(labels))[labels]
-    return np.argpartition(clocks, N_LANDMARKS)[:N_LANDMARKS]
+    return np.argpartition(clocks, size)[:size]
 
 
 def _fit(X: Any, targets: FloatArray, roots: FloatArray, landmarks: Any) -> FloatArray:
@@ -170,18 +175,24 @@ def _fit(X: Any, targets: FloatArray, roots: FloatArray, landmarks: Any) -> Floa
 
 def _kernels(X: Any, landmarks: Any) -> Iterator[tuple[slice, int, FloatArray]]:
     """For each chunk of rows and each kernel, its values against the landmarks."""
-    norms = _squared_norms(landmarks)
     for start in range(0, X.shape[0], _CHUNK):
         rows = slice(start, start + _CHUNK)
-        products = X[rows] @ (-2 * landmarks.T)
-        distances = products.toarray() if sparse.issparse(products) else products
-        distances += norms
-        distances += _squared_norms(X[rows])[:, None]
+        distances = _squared_distances(X[rows], landmarks)
         # The cap keeps products of kernel values clear of slow subnormal numbers.
         distances.clip(0, 80, out=distances)
         for index, (gamma, _) in enumerate(KERNELS):
             kernel = distances * -gamma
             yield rows, index, np.exp(kernel, out=kernel)
+
+
+def _squared_distances(X: Any, landmarks: Any) -> FloatArray:
+    products = X @ (-2 * landmarks.T)
+    distances: FloatArray = (
+        products.toarray() if sparse.issparse(products) else products
+    )
+    distances += _squared_norms(landmarks)
+    distances += _squared_norms(X)[:, None]
+    return distances
 
 
 def _squared_norms(X: Any) -> FloatArray:

@@ -17,6 +17,9 @@ from ._bounds import (
 
 #: The ROC AUC enters as 1 minus itself, so that lower is better in all of them.
 MEASURES = ("error", "balanced_error", "roc_auc", "log_loss", "brier")
+# A learner falls short of the truth by an amount that shrinks with the rows, as the
+# sampling error does. So a limit allows for more than the margin of that error.
+_WIDENING = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +153,7 @@ class HeldOutLabels:
         """The lowest loss within reach, if these probabilities are the true ones.
 
         Their Brier score then estimates the rate of cross edges, and the limit follows
-        from the low end of its interval.
+        from the low end of its interval, widened by half.
         """
         prior = self.class_prior
         n_classes = int(np.count_nonzero(prior))
@@ -186,7 +189,8 @@ class HeldOutLabels:
         return auc_from_rate(self._low_end(brier, 0.5), np.full(2, 0.5))[1]
 
     def _low_end(self, loss: Loss, most: float) -> float:
-        return min(max(self.interval(loss)[0], 0.0), most)
+        margin = loss.value - self.interval(loss)[0]
+        return min(max(loss.value - _WIDENING * margin, 0.0), most)
 
 
 def _mean(losses: Any, strata: IntArray | None = None) -> Loss:

@@ -82,6 +82,12 @@ def objects():
             hp.ComparisonDisplay(ranking.names, ranking.scores, ranking.intervals),
             hp.BoundCurveDisplay(*list(vars(curve).values())[:3]),
         ],
+        "encoder": hp.TableEncoder().fit(X),
+        "headroom": hp.check_headroom(GaussianNB(), X, y, cv=2),
+        "samples": hp.compare_samples(X[y == 1], X[y == 2]),
+        "scikit-learn: search": hp.ScreenedSearchCV(
+            make_pipeline(PCA(), GaussianNB()), {"pca__n_components": [1, 2]}
+        ).fit(X, y),
         "error": exceptions.DifficultyError("too hard"),
         "scikit-learn: used": fitted,
         "scikit-learn: default": hp.BayesErrorBoundCV(cv=3).fit(X, y, groups=GROUPS),

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from sklearn.datasets import load_iris
 from sklearn.naive_bayes import GaussianNB
+from sklearn.pipeline import make_pipeline
 
 import sklearn_hp
 from sklearn_hp import backends, exceptions
@@ -61,6 +62,8 @@ def fitted_attributes():
         sklearn_hp.BayesErrorBound(),
         sklearn_hp.BayesErrorBoundCV(GaussianNB()),
         sklearn_hp.DifficultyCheck(),
+        sklearn_hp.TableEncoder(),
+        sklearn_hp.ScreenedSearchCV(make_pipeline(GaussianNB()), {}),
     ):
         for name in vars(estimator.fit(*load_iris(return_X_y=True))):
             if name.endswith("_") and not name.startswith("_"):
@@ -90,7 +93,8 @@ def json_keys(folder):
     path = folder / "iris.csv"
     frame = load_iris(as_frame=True).frame
     frame.to_csv(path, index_label="id")
-    for command in (["assess", path], ["test", path, path]):
+    frame[:75].to_csv(half := folder / "half.csv", index_label="id")
+    for command in (["assess", path], ["test", path, half]):
         with contextlib.redirect_stdout(io.StringIO()) as output:
             assert main([*map(str, command), "--json"]) == 0
         yield from keys(json.loads(output.getvalue()), f"JSON of {command[0]}: ")

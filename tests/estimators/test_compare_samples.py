@@ -55,7 +55,7 @@ IS_EVEN = SECOND.index % 2 == 0
     ],
 )
 def test_the_changed_column_is_named_and_described(column, values, change, detail):
-    result = compare(FIRST, SECOND.assign(**{column: values}))
+    result = compare(FIRST, SECOND.assign(**{column: values}), confidence_level=0.99)
     assert result.drifted_columns == [column]
     assert result.to_frame().loc[column, "change"] == change
     assert detail in result.columns[0].detail

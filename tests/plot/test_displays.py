@@ -9,6 +9,7 @@ from scipy.spatial.distance import pdist, squareform
 from sklearn.datasets import load_wine
 from sklearn.decomposition import PCA
 from sklearn.exceptions import FitFailedWarning
+from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
 
@@ -18,7 +19,12 @@ from sklearn_hp import (
     ClassOverlapDisplay,
     ComparisonDisplay,
     GraphDisplay,
+    HeadroomDisplay,
+    SampleComparisonDisplay,
+    ScreenedSearchCV,
+    ScreeningDisplay,
     bound_curve,
+    check_headroom,
     compare_preprocessing,
 )
 
@@ -149,3 +155,29 @@ def test_comparison_shows_each_interval_and_each_failure():
 def test_numbers_that_cannot_be_drawn_are_refused(display, message):
     with pytest.raises(ValueError, match=message):
         display.plot()
+
+
+def test_the_screening_display_has_a_point_for_each_preprocessing():
+    grid = {"standardscaler": [None, StandardScaler()], "pca__n_components": [1, 2, 3]}
+    pipeline = make_pipeline(StandardScaler(), PCA(), GaussianNB())
+    search = ScreenedSearchCV(pipeline, grid, n_keep=2, cv=2).fit(X, y)
+    ax = ScreeningDisplay.from_estimator(search).ax_
+    drawn = np.concatenate([line.get_xdata() for line in ax.lines])
+    assert sorted(drawn) == sorted(search.screening_results_["screen_score"])
+
+
+def test_the_headroom_display_places_the_model_between_baseline_and_perfect():
+    result = check_headroom(GaussianNB(), X[::3, :2], y[::3], cv=2)
+    places = HeadroomDisplay.from_result(result).markers_["Your model"].get_xdata()
+    assert places[0] == pytest.approx(
+        1 - result.model["error"] / result.baseline["error"]
+    )
+    assert places[2] == pytest.approx(2 * result.model["roc_auc"] - 1)
+
+
+def test_the_drift_display_marks_the_changed_column():
+    shifted = X[1::2] + np.eye(13)[4] * 30
+    display = SampleComparisonDisplay.from_samples(X[::2], shifted, n_permutations=99)
+    assert display.ax_.get_yticklabels()[0].get_text() == "x4"
+    first, *others = (bar.get_facecolor() for bar in display.bars_)
+    assert first not in others

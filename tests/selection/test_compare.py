@@ -5,7 +5,8 @@ import pytest
 from scipy import sparse
 from scipy.optimize import brentq
 from scipy.signal import lfilter
-from scipy.stats import norm
+from scipy.spatial.distance import pdist
+from scipy.special import expit
 from sklearn.compose import make_column_transformer
 from sklearn.datasets import load_wine, make_classification
 from sklearn.decomposition import PCA
@@ -55,13 +56,14 @@ def test_a_supervised_step_finds_nothing_in_noise():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_equal_candidates_are_seldom_told_apart(kind):
-    assert differences_found(kind, 100, 50, np.random.default_rng(0)) <= 0.14
+@pytest.mark.parametrize("method", ["graph", "kernel"])
+def test_equal_candidates_are_seldom_told_apart(method, kind):
+    assert differences_found(method, kind, 100, 30, np.random.default_rng(0)) <= 0.14
 
 
 def test_unequal_candidates_are_told_apart():
     rng = np.random.default_rng(0)
-    assert differences_found(KINDS[0], 500, 10, rng, handicap=1) >= 0.9
+    assert differences_found("graph", KINDS[0], 500, 10, rng, handicap=1) >= 0.9
 
 
 def test_groups_keep_repeated_noise_from_scoring():
@@ -134,8 +136,12 @@ def slow_kernel_score(X, y, cv):
     for gamma, ridge in [(0.2, 0.03), (1, 0.3), (4, 0.3)]:
         losses = []
         for train, test in cv.split(X, y):
+            squares = pdist(X[train], "sqeuclidean")
             onehot = np.eye(y.max() + 1)[y]
-            prior, scale = onehot[train].mean(axis=0), X[train].var(axis=0).sum()
+            prior, scale = (
+                onehot[train].mean(axis=0),
+                np.median(squares[squares > 0]) / 2,
+            )
             model = KernelRidge(alpha=ridge, kernel="rbf", gamma=gamma / scale)
             raw = model.fit(X[train], onehot[train] - prior).predict(X[test]) + prior
             cuts = [
@@ -152,7 +158,7 @@ def slow_kernel_score(X, y, cv):
 @pytest.mark.parametrize("container", [np.asarray, sparse.csr_array, lambda X: X + 1e7])
 def test_kernel_score_is_the_brier_skill_of_kernel_ridge_regression(container):
     X, y = load_wine(return_X_y=True)
-    X, cv = (X / X.std(axis=0)) * (np.median(X, axis=0) < X), StratifiedKFold(3)
+    X, cv = (X / X.std(axis=0)) * (np.median(X, axis=0) < X), StratifiedKFold(2)
     result = compare_preprocessing({"": None}, container(X), y, cv=cv, method="kernel")
     assert result.scores[0] == pytest.approx(slow_kernel_score(X, y, cv), abs=1e-6)
 
@@ -162,11 +168,11 @@ def test_kernel_score_approaches_the_divergence(share, balanced):
     rng = np.random.default_rng(0)
     y = rng.random(6000) < share
     X = rng.normal(size=(6000, 1)) + 2 * y[:, None]
-    x = np.linspace(-8, 10, 2001)
-    f, g = norm.pdf(x), norm.pdf(x, 2)
-    divergence = ((f - g) ** 2 / (f + g)).sum() * (x[1] - x[0]) / 2
+    # The skill of the true posterior for equal classes, on these very rows.
+    errors = 2 * (expit(2 * X[:, 0] - 2) - y) ** 2
+    divergence = 1 - errors[y].mean() - errors[~y].mean()
     result = compare_preprocessing({"": None}, X, y, method="kernel", balanced=balanced)
-    assert result.scores[0] == pytest.approx(divergence, abs=0.03)
+    assert result.scores[0] == pytest.approx(divergence, abs=0.015)
 
 
 def test_kernel_method_keeps_sparse_rows_sparse():

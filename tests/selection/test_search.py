@@ -93,7 +93,7 @@ def test_a_fraction_of_the_candidates_finds_the_best_score():
 
 
 def test_the_screen_is_the_kernel_comparison():
-    cv = StratifiedKFold(3)
+    cv = StratifiedKFold(2)  # So few rows are all landmarks.
     search = ScreenedSearchCV(PIPELINE, SCALERS, cv=cv).fit(X, y)
     candidates = dict(zip("abcd", SCALERS["scale"], strict=True))
     ranking = compare_preprocessing(candidates, X, y, cv=cv, method="kernel")
@@ -362,7 +362,7 @@ def test_workers_and_a_dask_cluster_give_the_same_results():
 def test_verbose_names_the_stages(capsys):
     ScreenedSearchCV(PIPELINE, GRID, cv=2, verbose=1).fit(X, y)
     out = capsys.readouterr().out
-    assert out.index("screening 12") < out.index("race: 7") < out.index("final")
+    assert out.index("screening 12") < out.index("race: 5") < out.index("final")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,71 @@
+"""What the report leads with, and what it says of columns and rows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.metrics import balanced_accuracy_score, roc_auc_score
+
+from sklearn_hp import BayesErrorBound, BayesErrorBoundCV, TableEncoder, assess
+
+
+@pytest.fixture(scope="module")
+def table():
+    """One row in five is positive, `income` shows it, and row 3 has the wrong label."""
+    rng, y = np.random.default_rng(0), np.arange(200) % 5 == 0
+    frame = pd.DataFrame(
+        rng.normal(size=(200, 2)).round(3), columns=["noise", "income"]
+    )
+    frame["income"] += 2 * y
+    frame.loc[3, "income"] = 6.5
+    return frame.assign(town=rng.choice(["Ayr", "Ely"], 200)), y
+
+
+@pytest.fixture(scope="module")
+def report(table):
+    return assess(*table)
+
+
+def test_it_leads_with_the_models_figures_and_the_tight_interval(table, report):
+    X, y = TableEncoder().fit_transform(table[0]), table[1]
+    bound, fit = BayesErrorBoundCV().fit(X, y), report.cross_fit
+    positive = bound.cv_probabilities_[:, 1]
+    low, high = bound.confidence_interval(tight=True)
+    assert fit.tight_interval == pytest.approx((low, high))
+    assert fit.roc_auc == pytest.approx(roc_auc_score(y, positive))
+    assert fit.balanced_error == pytest.approx(
+        1 - balanced_accuracy_score(y, positive > 0.2)
+    )
+    head = " ".join(str(report).split()).split("Findings")[0]
+    assert f"reached an error of {bound.cv_error_:.1%}" in head
+    assert f"between {low:.1%} and {high:.1%}" in head
+    assert f"ROC AUC is {fit.roc_auc:.3f}" in head
+
+
+def test_the_column_with_the_signal_is_named(report):
+    assert report.signal[0].name == "income"
+    assert [(f.code, f.columns) for f in report.findings] == [
+        ("dominant_column", ("income",))
+    ]
+
+
+def test_noise_has_no_signal_to_share(table):
+    assert assess(table[0].drop(columns="income")[:100], table[1][:100]).signal == ()
+
+
+def test_a_suspect_row_shows_its_values_and_the_label_it_seems_to_have(report):
+    row = next(row for row in report.hardest_rows[:3] if row.index == 3)
+    assert (row.label, row.resembles, row.values[0]) == (
+        "False",
+        "True",
+        ("income", "6.5"),
+    )
+
+
+def test_balanced_gives_the_bounds_of_the_balanced_error(table):
+    found = assess(*table, balanced=True, quick=True)
+    expected = BayesErrorBound(balanced=True).fit(
+        TableEncoder().fit_transform(table[0]), table[1]
+    )
+    assert (found.baseline_error, found.upper_bound) == (0.5, expected.upper_bound_)
+    assert found.graph.pvalue == assess(*table, quick=True).graph.pvalue
+    assert "best possible balanced error" in str(found)
