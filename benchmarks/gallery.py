@@ -15,7 +15,15 @@ def main() -> None:
         (DOCS / "plots.md").read_text()
     ):
         exec(example.source, names)
-    for name in ("graph", "overlap", "curve", "comparison"):
+    for name in (
+        "graph",
+        "overlap",
+        "curve",
+        "comparison",
+        "screening",
+        "headroom",
+        "drift",
+    ):
         names[name].figure_.savefig(DOCS / "images" / f"{name}.png", dpi=90)
 
 

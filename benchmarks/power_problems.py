@@ -3,9 +3,8 @@
 Each function takes a random generator and returns X1 and X2, and then the groups if
 there are any. Columns that share a unit come as arrays, and others as data frames.
 
-The held-out problems were chosen before any test was run, and `compare_samples` met
-them only once its recipe was fixed. The size of each change was set from the rivals
-alone, so that the best of them is neither blind nor always right.
+The held-out problems had no part in the design of `compare_samples`. Once one of them
+has guided a change, it is a development problem.
 """
 
 from functools import cache
@@ -197,6 +196,18 @@ def thyroid_with_gaps_at_400_against_80(rng):
     return X1, X2.assign(**{"1": X2["1"].mask(rng.random(80) < 0.2)})
 
 
+def one_column_that_is_capped(rng):
+    X1, X2 = normal(rng, 12)
+    X2[:, 0] = np.minimum(X2[:, 0], 1.0)
+    return X1, X2
+
+
+def credit_with_a_default_value(rng):
+    X1, X2 = split(rng, "credit a")
+    age = X2.select_dtypes("number").columns[0]
+    return X1, X2.assign(**{age: X2[age].mask(rng.random(N) < 0.25, 30.0)})
+
+
 def normal_columns(rng):
     return normal(rng, 10)
 
@@ -245,14 +256,16 @@ DEVELOPMENT = [
     word_counts,
     adult_with_older_people,
     adult_with_a_half_shuffled_column,
+    one_column_with_two_modes,
 ]
 HELD_OUT = [
     skewed_columns_that_grow,
     correlation_of_one_pair,
-    one_column_with_two_modes,
     turned_spiral,
     breast_cancer_with_noise,
     letters_with_thinned_classes,
     embeddings_with_a_new_topic,
     thyroid_with_gaps_at_400_against_80,
+    one_column_that_is_capped,
+    credit_with_a_default_value,
 ]

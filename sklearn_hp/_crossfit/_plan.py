@@ -18,7 +18,7 @@ from .._measure import (
     warn_of_interpolation,
 )
 from .._statistics import ClassWeights, HeldOutLabels
-from .._typing import FloatArray, IntArray
+from .._typing import FloatArray, Floats, IntArray
 from .._warnings import warn
 from ..exceptions import MissingClassWarning
 from ._rows import LearnerRows
@@ -42,7 +42,7 @@ class FoldPlan:
         """The same folds, on the X of another form of the sample."""
         return replace(self, sample=replace(self.sample, X=sample.X))
 
-    def gather(self, parts: Sequence[FloatArray]) -> FloatArray:
+    def gather(self, parts: Sequence[Floats]) -> FloatArray:
         """Put the folds' predictions in the order of X, with NaN for other rows."""
         whole = np.full((len(self.sample.labels), parts[0].shape[1]), np.nan)
         for fold, part in zip(self.folds, parts, strict=True):

@@ -14,7 +14,7 @@ from .._tables import Dataset
 from .._typing import FloatArray
 
 #: What each of `smooth_scores` responds to.
-_ASPECTS = ("shift", "spread", "shape", "shape")
+_ASPECTS = ("shift", "spread", *["shape"] * 4)
 _KINDS = {"category": "categories", "word": "words", "number": "shift"}
 _MAX_AXES = 256
 
@@ -36,7 +36,7 @@ class ColumnChange:
 class ColumnStatistics:
     """Contrasts of every encoded feature, and of their principal axes.
 
-    A number has four, on its ranks. An indicator, a word or a mostly empty column has
+    A number has six, on its ranks. An indicator, a word or a mostly empty column has
     one. Rows without a value count only for the contrast of the missing values.
     """
 
@@ -88,11 +88,17 @@ class ColumnStatistics:
             squares[aspects == "shift"],
             squares[~np.isin(aspects, _ASPECTS)],
         )
+        by_column = squares[: len(self._parts[0].scores)].reshape(
+            -1, len(_ASPECTS), squares.shape[1]
+        )
         return {
+            "largest change of form": by_column[:, 1:]
+            .sum(axis=1)
+            .max(axis=0, initial=0),
             "summed shifts": self._variety @ squares[~np.isin(aspects, _ASPECTS[1:])],
             "largest shift": shifts.max(axis=0, initial=0),
             "largest change of a share": shares.max(axis=0, initial=0),
-            "summed changes": squares.sum(axis=0),
+            "summed changes": by_column[:, :4].sum(axis=(0, 1)) + shares.sum(axis=0),
             "largest change": squares.max(axis=0),
             "summed shifts along axes": axes[:-1:2].sum(axis=0),
             "largest change of an axis's spread": axes[1:-1:2].max(axis=0, initial=0),
@@ -151,7 +157,7 @@ def _plain_contrasts(dataset: Dataset, features: NDArray[np.intp]) -> Contrasts:
     scores.data = np.sign(scores.data) * np.sqrt(np.abs(scores.data))
     columns, is_gap = columns[features], kinds[features] == "missing"
     marks = dict(zip(columns[is_gap], np.flatnonzero(is_gap), strict=True))
-    own_mark = np.where(is_gap, -1, [marks.get(name, -1) for name in columns])
+    own_mark = np.where(is_gap, -1, [int(marks.get(name, -1)) for name in columns])
     no_gaps = sparse.csr_array((1, len(dataset.y)))
     gaps = sparse.csr_array(
         sparse.vstack([scores, no_gaps], "csr")[own_mark.astype(np.intp)] != 0

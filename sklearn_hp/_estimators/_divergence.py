@@ -4,7 +4,6 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._statistics import divergence_interval
 from ._base import unweighted
 from ._on_features import FeatureGraphEstimator
 
@@ -125,4 +124,4 @@ class HPDivergenceEstimator(FeatureGraphEstimator):
         low, high : float
             The ends of the interval, within [0, 1].
         """
-        return divergence_interval(self._fitted_graph(), confidence_level)
+        return self._divergence_interval(confidence_level)

@@ -20,8 +20,14 @@ from .._measure import (
     measure,
     neighbor_disagreement,
     options_of,
+    rows_to_test,
 )
-from .._statistics import Estimate, combine_codes, count_cross_edges
+from .._statistics import (
+    Estimate,
+    combine_codes,
+    count_cross_edges,
+    divergence_interval,
+)
 from .._typing import FloatArray, IntArray, MetricLike, Seed
 from ..backends import GraphBackend
 from ._base import GraphEstimator, unweighted
@@ -115,6 +121,20 @@ class FeatureGraphEstimator(GraphEstimator):
             scores = neighbor_disagreement(sample, fitted.metric, options)
             self._on_demand["label errors"] = scores
         return self._on_demand["label errors"]
+
+    def _divergence_interval(self, confidence_level: float) -> tuple[float, float]:
+        """The interval, with a low end that groups of unequal size cannot lift.
+
+        A matching pairs large tight groups with each other. If size goes with the
+        label, that looks like a divergence, which groups cut to one size do not show.
+        """
+        low, high = divergence_interval(self._fitted_graph(), confidence_level)
+        sample, seed = self._rule.sample, self._rule.measurement.seed
+        if low > 0 and (rows := rows_to_test(sample, seed)) is not None:
+            options = options_of(self, random_state=seed)
+            even = measure(sample.take(rows), options, check_rows=False).graph
+            low = min(low, divergence_interval(even, confidence_level)[0])
+        return low, high
 
     def _estimate_anew(
         self, X: Any, y: ArrayLike, groups: ArrayLike | None

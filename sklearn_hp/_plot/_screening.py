@@ -113,7 +113,11 @@ class ScreeningDisplay:
         scores = scores if is_screened else raced
         order = np.argsort(-scores, kind="stable")
         scores, raced, stages = scores[order], raced[order], stages[order]
-        names = [_describe(results["params"][index]) for index in order]
+        # A step's arguments are left out unless they are what tells two apart.
+        for in_full in (False, True):
+            names = [_describe(results["params"][index], in_full) for index in order]
+            if len(set(names)) == len(names):
+                break
         names = short_names(names, _MAX_NAME_LENGTH)
         size = (5.6 + 0.075 * max(map(len, names)), min(1.5 + 0.26 * len(names), 30))
         ax = axes_for(ax, size)
@@ -156,13 +160,16 @@ class ScreeningDisplay:
         return self
 
 
-def _describe(params: Mapping[str, Any]) -> str:
+def _describe(params: Mapping[str, Any], in_full: bool) -> str:
     """Steps go by their class, and other values by the last part of their name."""
     parts = []
     for name, value in params.items():
         if hasattr(value, "get_params"):
             steps = (" ".join(repr(s.estimator).split()) for s in steps_of(value))
-            parts.append(" + ".join(step.removesuffix("()") for step in steps))
+            steps = (
+                s.removesuffix("()") if in_full else s.partition("(")[0] for s in steps
+            )
+            parts.append(" + ".join(steps))
         elif value is None or (isinstance(value, str) and value == "passthrough"):
             parts.append(f"no {name.rpartition('__')[2]}")
         else:

@@ -18,7 +18,6 @@ from .._measure import (
 )
 from .._statistics import (
     HeldOutLabels,
-    divergence_interval,
     graph_pvalue,
     rotation_pvalue,
 )
@@ -149,7 +148,7 @@ def measure_graph(
         statistic=float(bound.statistic_),
         n_edges=len(graph.edges),
         divergence=float(bound.divergence_),
-        divergence_interval=_floats(divergence_interval(graph, 0.95)),
+        divergence_interval=_floats(bound._divergence_interval(0.95)),
         lower_bound=float(bound.lower_bound_),
         upper_bound=float(bound.upper_bound_),
         error_interval=_floats(bound.confidence_interval()),

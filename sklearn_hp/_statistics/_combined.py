@@ -37,15 +37,15 @@ def normal_scores(values: FloatArray) -> FloatArray:
 
 
 def smooth_scores(values: FloatArray) -> FloatArray:
-    """Four orthonormal functions of the ranks: for shift, spread, and twice for shape.
+    """Six orthonormal functions of the ranks: for shift, spread, and four for shape.
 
     These are the components of a smooth test (Neyman, 1937). One that too few distinct
     values cannot carry is 0.
     """
     scores = normal_scores(values)
     ranks = special.ndtr(scores) - 0.5
-    squares = ranks * ranks
-    basis = np.array([scores, scores * scores, squares * ranks, squares * squares])
+    powers = np.cumprod(np.broadcast_to(ranks, (6, len(ranks))), axis=0)
+    basis = np.vstack([scores, scores * scores, powers[2:]])
     basis -= basis.mean(axis=1, keepdims=True)
     for k, function in enumerate(basis):
         before = function @ function

@@ -64,7 +64,7 @@ class Dataset:
         """The encoded rows, in the order in which they came."""
         return check_sample(self.X, self.y, self.groups).take(np.argsort(self.places))
 
-    def take(self, rows: NDArray[np.intp]) -> "Dataset":
+    def take(self, rows: NDArray[Any]) -> "Dataset":
         return replace(
             self,
             X=self.X[rows],

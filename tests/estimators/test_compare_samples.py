@@ -135,7 +135,7 @@ def test_the_shift_contrast_is_van_der_waerdens_statistic():
     ) ** 0.5
     basis = smooth_scores(values)
     assert Contrasts(basis)(as_columns(labels[None]))[0, 0] == pytest.approx(expected)
-    np.testing.assert_allclose(basis @ basis.T, np.eye(4), atol=1e-9)
+    np.testing.assert_allclose(basis @ basis.T, np.eye(6), atol=1e-9)
 
 
 def test_the_combination_treats_every_labelling_alike():
@@ -168,6 +168,18 @@ def test_p_values_with_groups_are_uniform(design, test):
         pvalues.append(test(first, second, groups=groups, n_permutations=39).pvalue)
     assert 0.38 < np.mean(pvalues) < 0.68
     assert np.sum(np.less_equal(pvalues, 0.05)) <= 5
+
+
+def test_the_interval_holds_zero_when_size_goes_with_the_label():
+    lows = []
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        once, often, groups = power_problems.subjects_measured_once_or_ten_times(rng)
+        X, y = np.vstack([once, often]), groups >= len(once)
+        lows.append(
+            HPDivergenceEstimator().fit(X, y, groups=groups).confidence_interval()[0]
+        )
+    assert np.count_nonzero(lows) <= 1
 
 
 def test_one_group_in_both_samples_does_not_cost_the_power():
