@@ -41,8 +41,14 @@ def flatters_graph(sample: Sample, graph: LabelledGraph) -> bool:
     # Sorting shortens lags too, but evenly: it gives the shortest no peak of their own.
     n_near = np.count_nonzero(lags <= _NEAR)
     n_by_chance = np.count_nonzero((lags > _FAR) & (lags <= 2 * _FAR)) * _NEAR / _FAR
-    is_peak = n_near >= max(0.03 * len(lags), 3 * n_by_chance, 10)
-    return bool(is_peak) and _some_column_drifts(sample)
+    matters = n_near - n_by_chance >= 0.1 * len(lags) + 2 * len(lags) ** 0.5
+    if not (matters and n_near >= 3 * n_by_chance):
+        return False
+    # If even the edges between distant rows hardly cross, the classes do lie apart.
+    distant = sample.labels[ends[lags > max(_FAR, len(sample.labels) / 20)]]
+    n_crossing = np.count_nonzero(distant[:, 0] != distant[:, 1])
+    is_easy = len(distant) >= 0.1 * len(lags) and n_crossing <= 0.05 * len(distant)
+    return not is_easy and _some_column_drifts(sample)
 
 
 def flatters_folds(sample: Sample, folds: Sequence[Fold] | None = None) -> bool:

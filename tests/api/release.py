@@ -180,7 +180,7 @@ def calls():
         "cross-fitted, groups": fit(cv(), wine, groups=groups),
         "cross-fitted, copies": fit(cv(), doubled),
         "cross-fitted, splitter": fit(
-            cv(cv=KFold(3, shuffle=True, random_state=0)), doubled
+            cv(cv=KFold(3, shuffle=True, random_state=0)), wine
         ),
         "exact test": result(hp.two_sample_test, wine[0][:30], wine[0][30:59]),
         "permutation test": result(hp.k_sample_test, *bits, backend="fr"),

@@ -20,6 +20,9 @@ NUMBERS = [
     for path in sorted(FOLDER.glob("*-numbers.json"))
     for name, expected in json.loads(path.read_text()).items()
 ]
+# Which of several identical rows ends an edge follows NumPy's sort, and so the
+# processor.
+WITH_IDENTICAL_ROWS = ("ties", "balanced", "cross-fitted, copies")
 
 
 def assert_keeps(found, expected, place=""):
@@ -48,6 +51,8 @@ def test_a_stored_object_behaves_as_it_did(name):
 
 @pytest.mark.parametrize(("name", "expected"), NUMBERS)
 def test_a_released_call_keeps_its_numbers(name, expected):
+    if name in WITH_IDENTICAL_ROWS:
+        expected = {key: value for key, value in expected.items() if key != "edges"}
     assert_keeps(plain(calls()[name]()), expected)
 
 

@@ -9,13 +9,22 @@ import pytest
     ("name", "target", "n_samples", "n_classes", "n_used", "codes"),
     [
         ("breast-cancer-wisconsin.data", None, 699, 2, 9, {"id_column"}),
-        ("sonar.csv", None, 208, 2, 60, set()),
+        # Its rows are in order of the angle from which each object was sounded.
+        ("sonar.csv", None, 208, 2, 60, {"dependent_rows"}),
         ("pima-indians-diabetes.csv", None, 768, 2, 8, set()),
         ("hypothyroid.data", "1", 3163, 2, 25, set()),
         ("glass.data", None, 214, 6, 9, {"id_column", "rare_class"}),
         ("ecoli.data", None, 336, 8, 7, {"id_column", "rare_class"}),
         ("penguins.csv", "species", 344, 3, 7, set()),
-        ("penguins_raw.csv", "species", 344, 3, 12, {"id_column", "constant_column"}),
+        # Its rows come nest by nest, with the date on which the egg was laid.
+        (
+            "penguins_raw.csv",
+            "species",
+            344,
+            3,
+            12,
+            {"id_column", "constant_column", "dependent_rows"},
+        ),
         ("winequality-red.csv", None, 1599, 6, 11, {"duplicate_rows"}),
         ("vote.arff", None, 435, 2, 16, set()),
         ("letter.arff", None, 20_000, 26, 16, set()),

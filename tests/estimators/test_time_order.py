@@ -59,6 +59,14 @@ def test_folds_that_keep_time_together_need_no_warning():
     assert found.scores[0] < 0.1
 
 
+def test_classes_that_lie_apart_owe_nothing_to_the_order():
+    rows, labels = (
+        X[:, :5] + 100 * (np.arange(1000) // 250 % 2)[:, None],
+        np.arange(1000) // 250 % 2,
+    )
+    assert hp.BayesErrorBound().fit(rows, labels).upper_bound_ == 0
+
+
 def test_the_figures_ignore_the_order():
     order = np.random.default_rng(0).permutation(len(y))
     with warnings.catch_warnings(action="ignore"):

@@ -10,13 +10,12 @@ from sklearn_hp import BayesErrorBound, BayesErrorBoundCV, TableEncoder, assess
 
 @pytest.fixture(scope="module")
 def table():
-    """One row in five is positive, `income` shows it, and row 3 has the wrong label."""
+    """One row in five is positive, and `income` shows it."""
     rng, y = np.random.default_rng(0), np.arange(200) % 5 == 0
     frame = pd.DataFrame(
         rng.normal(size=(200, 2)).round(3), columns=["noise", "income"]
     )
     frame["income"] += 2 * y
-    frame.loc[3, "income"] = 6.5
     return frame.assign(town=rng.choice(["Ayr", "Ely"], 200)), y
 
 
@@ -52,13 +51,11 @@ def test_noise_has_no_signal_to_share(table):
     assert assess(table[0].drop(columns="income")[:100], table[1][:100]).signal == ()
 
 
-def test_a_suspect_row_shows_its_values_and_the_label_it_seems_to_have(report):
-    row = next(row for row in report.hardest_rows[:3] if row.index == 3)
-    assert (row.label, row.resembles, row.values[0]) == (
-        "False",
-        "True",
-        ("income", "6.5"),
-    )
+def test_a_suspect_row_shows_its_values_and_the_label_it_seems_to_have(table, report):
+    (frame, y), row = table, report.hardest_rows[0]
+    assert frame.income[y].rank()[row.index] <= 3
+    assert (row.label, row.resembles) == ("True", "False")
+    assert row.values[0] == ("income", f"{frame.income[row.index]:g}")
 
 
 def test_balanced_gives_the_bounds_of_the_balanced_error(table):
