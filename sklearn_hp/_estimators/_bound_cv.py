@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
+from scipy import sparse, special
 from sklearn.base import clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
@@ -157,6 +157,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
 
     # What the pickles of release 0.1.0 lack.
     _takes_raw_rows = False
+    _column_means = None
 
     def __init__(
         self,
@@ -228,6 +229,9 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         self._check_columns(X, data.given.X, reset=True)
         estimate = self._set_graph(graph, plan.sample.classes)
         self._takes_raw_rows = data.encoder is not None or data.numeric is None
+        self._column_means = None
+        if is_default and not self._takes_raw_rows:
+            self._column_means = np.ravel(originals.X.mean(axis=0))
         self._class_weights, self._is_default = weights, is_default
         self.best_estimator_ = data.behind_encoder(model) if is_default else model
         self.best_index_, self.cv_results_ = best_index, results
@@ -250,7 +254,8 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         Parameters
         ----------
         X : {array-like, sparse matrix} of shape (n_queries, n_features)
-            The rows.
+            The rows. If the default learners were fitted without missing values, one
+            counts as its column's mean.
 
         Returns
         -------
@@ -340,14 +345,19 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             return options
         return replace(options, backend=matchings_with_room(sample, parts, options))
 
-    @property
-    def _needs_numbers(self) -> bool:
-        return self._is_default and not self._takes_raw_rows
-
     def _probabilities(self, X: Any) -> FloatArray:
         check_is_fitted(self, "statistic_")
-        features = check_features(X) if self._needs_numbers else as_given(X)
+        means = self._column_means
+        if self._is_default and not self._takes_raw_rows:
+            features = check_features(
+                X, allow_nan=means is not None and not sparse.issparse(X)
+            )
+        else:
+            features = as_given(X)
         self._check_columns(X, features, reset=False)
+        if means is not None and not sparse.issparse(features):
+            # One fold of a table may have gaps although the others have none.
+            features = np.where(np.isnan(features), means, features)
         targets = learner_targets(self.classes_)
         with learner_settings(self._is_default):
             probabilities = class_probabilities(self.best_estimator_, features, targets)

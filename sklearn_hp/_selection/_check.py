@@ -11,9 +11,10 @@ from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._estimators import BayesErrorBound, BayesErrorBoundCV, unweighted
-from .._graphs import check_features
+from .._graphs import check_features, column_names
 from .._measure import numbers_in
 from .._statistics import discount_forced_edges
+from .._tables import TableEncoder
 from ..exceptions import DifficultyError
 from ._pipelines import check_gives_bounds, fit_copy
 
@@ -33,7 +34,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         A :class:`BayesErrorBound`, a :class:`BayesErrorBoundCV`, or a pipeline that
         ends in one, for instance to scale X for the check alone. A clone is fitted
         and dropped. None means ``BayesErrorBound()``, for which missing values count as
-        their column's mean.
+        their column's mean, and a frame with categories is encoded without scaling.
     max_error : float, default=None
         Raise :class:`~sklearn_hp.exceptions.DifficultyError` in `fit` if even the low
         end of the bound's 99% interval exceeds this error, once the cross edges that
@@ -114,6 +115,7 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         self.baseline_error_ = fitted.baseline_error_
         return self
 
+    @unweighted
     def fit_transform(
         self, X: Any, y: Any = None, *, groups: ArrayLike | None = None
     ) -> Any:
@@ -194,17 +196,25 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         return self
 
     def _checked(self, X: Any) -> Any:
-        """X as numbers, with gaps if the bound takes them or is the default."""
+        """X as the bound takes it. The default one takes gaps, and any frame."""
         if self.bound is not None:
             return check_features(X, getattr(self.bound, "metric", "euclidean"))
-        return check_features(X, allow_nan=True)
+        return X if column_names(X) is not None else check_features(X, allow_nan=True)
 
     def _measurable(self, X: Any) -> Any:
-        """For the default bound, X with each gap filled by its column's mean."""
+        """For the default bound, X with its gaps filled, or its categories encoded."""
         if self.bound is not None or numbers_in(X) is not None:
             return X
-        imputer = SimpleImputer(keep_empty_features=True)
-        return imputer.set_output(transform="default").fit_transform(self._checked(X))
+        try:
+            X, encoder = (
+                check_features(X, allow_nan=True),
+                SimpleImputer(keep_empty_features=True),
+            )
+        except ValueError:
+            if column_names(X) is None:
+                raise
+            encoder = TableEncoder(scale=False)
+        return encoder.set_output(transform="default").fit_transform(X)
 
     def _bound(self) -> Any:
         return BayesErrorBound() if self.bound is None else self.bound

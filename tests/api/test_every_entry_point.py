@@ -302,6 +302,25 @@ def test_a_check_that_only_reports_lets_gaps_through():
     assert model[0].upper_bound_ == hp.BayesErrorBound().fit(filled, y).upper_bound_
 
 
+def test_a_check_that_only_reports_lets_categories_through():
+    frame = pd.DataFrame(X, columns=[*"abcd"]).assign(
+        kind=pd.Categorical(["u", "v"] * 25)
+    )
+    check = hp.DifficultyCheck()
+    assert check.fit_transform(frame, y) is frame
+    assert (
+        check.upper_bound_
+        == hp.BayesErrorBound().fit(pd.get_dummies(frame), y).upper_bound_
+    )
+
+
+def test_default_learners_predict_rows_with_gaps_that_fit_never_saw():
+    bound = hp.BayesErrorBoundCV(cv=2).fit(X, y)
+    gappy = np.where(np.eye(50, 4), np.nan, X)
+    filled = np.where(np.isnan(gappy), X.mean(axis=0), gappy)
+    np.testing.assert_array_equal(bound.predict(gappy), bound.predict(filled))
+
+
 def test_the_scorer_names_the_axis_of_scikit_learns_displays():
     display = ValidationCurveDisplay.from_estimator(
         make_pipeline(PCA(), GaussianNB()),
