@@ -201,7 +201,10 @@ class Case:
                 return_train_score=False,
                 random_state=0,
             )
-            return self.run(search)
+            try:
+                return self.run(search)
+            except ValueError:  # Every fit can fail on its first dozen rows.
+                return self.run(search.set_params(min_resources=40))
 
         return self._stored("halving", run)
 

@@ -124,6 +124,27 @@ def metrics() -> Iterator[dict]:
         }
 
 
+def other_metrics() -> Iterator[dict]:
+    X = gaussian(20_000, 64)
+    with_zeros = X * (np.arange(len(X)) % 1_000 > 0)[:, None]
+    words = tfidf(20_000, 2_000)
+    euclidean, cosine = seconds(fit, X), seconds(fit, words, metric="cosine")
+    metrics = ("mahalanobis", "seuclidean", "correlation", "manhattan", "chebyshev")
+    for name, rows, metric in (
+        *(("Gaussian, d = 64", X, metric) for metric in metrics),
+        ("The same, with 20 rows of zeros", with_zeros, "cosine"),
+        *(("Bits, d = 64", X > 0, metric) for metric in ("hamming", "jaccard")),
+        ("TF-IDF, d = 2,000", words, "jaccard"),
+    ):
+        taken = seconds(fit, rows, metric=metric)
+        yield {
+            "20,000 rows": name,
+            "Metric": metric,
+            "OWM": as_time(taken),
+            "Multiple": f"{taken / (cosine if rows is words else euclidean):.1f}",
+        }
+
+
 def real() -> Iterator[dict]:
     for name in ("letter", "mammography", "adult"):
         X = datasets.load(name)[0]
@@ -140,7 +161,10 @@ def real() -> Iterator[dict]:
 
 
 def main() -> int:
-    tables = {f.__name__: f for f in (peers, searches, hard, threads, metrics, real)}
+    tables = {
+        f.__name__: f
+        for f in (peers, searches, hard, threads, metrics, other_metrics, real)
+    }
     if "adult" not in datasets.available():
         del tables["real"]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

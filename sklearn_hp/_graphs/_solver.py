@@ -16,6 +16,7 @@ from scipy import sparse
 
 from .._typing import FloatArray, IntArray
 from ._points import Points
+from ._reductions import packed_bits, reduced
 
 _REMEDY = "Reinstall sklearn-hp; in a checkout, run `pip install --editable .`"
 
@@ -37,6 +38,8 @@ if _SOURCES.exists() and run_path(str(_SOURCES))["HASH"] != _BUILT_FROM:
 
 # The error margin of the float32 product is proven up to this many features.
 _MAX_DENSE_FEATURES = 2**21
+# Rows go unscaled to the direct kernels, and are ordered by sums of squares.
+_MAX_DIRECT_VALUE = 2.0**40
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class SolverInput:
     values: FloatArray | None = None
     features: NDArray[np.int32] | None = None
     first: NDArray[np.int64] | None = None
+    words: NDArray[np.uint64] | None = None
     distances: Callable[[IntArray, IntArray], FloatArray] | None = None
     tie_sets: NDArray[np.int64] | None = None
     groups: NDArray[np.int64] | None = None
@@ -71,7 +75,7 @@ def solver_input(
         groups = None if groups is None else groups[rows]
         used = _edges_among(used, rows, len(points))
     return replace(
-        _compiled_input(points, rows) or _host_input(points, rows),
+        _compiled_input(points, rows, tie_sets) or _host_input(points, rows),
         tie_sets=np.ascontiguousarray(tie_sets, np.int64),
         groups=None if groups is None else np.ascontiguousarray(groups, np.int64),
         used=np.ascontiguousarray(used, np.int32),
@@ -87,29 +91,45 @@ def prefers_kd_tree(n_rows: int, n_features: int, metric: str) -> bool:
     return n_features <= 3 or n_rows >= 2 ** (n_features + 8)
 
 
-def _compiled_input(points: Points, rows: IntArray | None) -> SolverInput | None:
+def _compiled_input(
+    points: Points, rows: IntArray | None, tie_sets: IntArray
+) -> SolverInput | None:
     """None if no compiled kernel computes this metric on this kind of matrix."""
-    metric = points.metric
-    if metric not in (*core.METRICS, "cosine") or points.metric_params:
+    if points.metric == "precomputed" or callable(points.metric):
         return None
-    X = points.X if rows is None else points.X[rows]
-    if metric == "cosine":
-        # Between unit vectors, the squared distance is twice the cosine distance.
-        X = _sparse_unit_rows(X) if sparse.issparse(X) else _dense_unit_rows(X)
-        if X is None:
+    plain = reduced(
+        points.X if rows is None else points.X[rows], points._metric, tie_sets
+    )
+    if plain is None or plain[1] not in core.METRICS:
+        return None
+    X, metric = plain
+    has_product = metric in ("euclidean", "sqeuclidean")
+    # The spot check asks the host for the distances of the two direct methods.
+    host = _host_input(points, rows)
+    if metric == "jaccard":
+        if (words := packed_bits(X)) is None:
             return None
-        metric = "sqeuclidean"
-    assert isinstance(metric, str)
-
+        return replace(
+            host,
+            method="bit_tiles",
+            metric=metric,
+            n_features=words.shape[1],
+            words=words,
+        )
     if sparse.issparse(X):
-        return None if metric == "manhattan" else _sparse_input(X, metric)
-    if prefers_kd_tree(len(X), min(X.shape[1], 64), metric):
-        method = "kd_tree"
-    elif metric != "manhattan" and X.shape[1] <= _MAX_DENSE_FEATURES:
-        method = "dense_tiles"
-    else:
+        return _sparse_input(X, metric) if has_product else None
+    if (has_product or metric == "manhattan") and prefers_kd_tree(
+        len(X), min(X.shape[1], 64), metric
+    ):
+        return SolverInput("kd_tree", metric, X.shape[1], _in_safe_range(X))
+    if has_product and X.shape[1] <= _MAX_DENSE_FEATURES:
+        return SolverInput("dense_tiles", metric, X.shape[1], _in_safe_range(X))
+    if has_product or max(X.max(), -X.min()) > _MAX_DIRECT_VALUE:
         return None
-    return SolverInput(method, metric, X.shape[1], _in_safe_range(X))
+    values = np.require(X, np.float64, ["C", "A"])
+    return replace(
+        host, method="gap_tiles", metric=metric, n_features=X.shape[1], values=values
+    )
 
 
 def _sparse_input(X: Any, metric: str) -> SolverInput:
@@ -143,35 +163,6 @@ def _in_safe_range(values: FloatArray) -> FloatArray:
             "or a missing value, replace it."
         )
     return np.ascontiguousarray(np.ldexp(values, 39 - np.frexp(largest)[1]))
-
-
-def _dense_unit_rows(X: FloatArray) -> FloatArray | None:
-    """Rows of length 1, or None if a row is zero and so has no direction."""
-    largest = np.maximum(X.max(axis=1), -X.min(axis=1))
-    if not largest.all():
-        return None
-    unit: FloatArray = X / largest[:, None]
-    unit /= np.sqrt(np.einsum("ij,ij->i", unit, unit))[:, None]
-    return unit
-
-
-def _sparse_unit_rows(X: Any) -> Any:
-    """Rows of length 1.
-
-    As in scikit-learn, a zero row is at cosine distance 1 from every other row, so
-    each gets a feature of its own.
-    """
-    X = sparse.csr_array(X, copy=True)
-    X.eliminate_zeros()
-    zero_rows = np.flatnonzero(np.diff(X.indptr) == 0)
-    if len(zero_rows):
-        entries = np.ones(len(zero_rows)), (zero_rows, np.arange(len(zero_rows)))
-        own = sparse.csr_array(entries, shape=(X.shape[0], len(zero_rows)))
-        X = sparse.hstack([X, own], format="csr")
-    starts, lengths = X.indptr[:-1], np.diff(X.indptr)
-    X.data /= np.repeat(np.maximum.reduceat(np.abs(X.data), starts), lengths)
-    X.data /= np.repeat(np.sqrt(np.add.reduceat(X.data**2, starts)), lengths)
-    return X
 
 
 def _edges_among(edges: IntArray, rows: IntArray, n_rows: int) -> IntArray:

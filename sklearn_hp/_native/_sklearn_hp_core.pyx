@@ -4,7 +4,7 @@
 
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 from libcpp cimport bool as cbool
 from libcpp.vector cimport vector
@@ -20,10 +20,10 @@ SOURCE_HASH = HP_SOURCE_HASH
 
 cdef extern from "graphs.hpp" namespace "hp" nogil:
     cdef enum class Method:
-        kd_tree, dense_tiles, sparse_tiles, host_tiles
+        kd_tree, dense_tiles, sparse_tiles, gap_tiles, bit_tiles, host_tiles
 
     cdef enum class Metric:
-        euclidean, squared_euclidean, manhattan
+        euclidean, squared_euclidean, manhattan, chebyshev, hamming, jaccard
 
     cdef enum class Instructions:
         plain, avx2, avx512
@@ -64,6 +64,7 @@ cdef extern from "graphs.hpp" namespace "hp" nogil:
         Instructions instructions
         int n_threads
         Host host
+        const uint64_t* words
 
     cdef cppclass Certificate:
         vector[int32_t] mate, order
@@ -87,8 +88,8 @@ cdef extern from "graphs.hpp" namespace "hp" nogil:
     Instructions best_instructions()
 
 
-METHODS = ("kd_tree", "dense_tiles", "sparse_tiles", "host_tiles")
-METRICS = ("euclidean", "sqeuclidean", "manhattan")
+METHODS = ("kd_tree", "dense_tiles", "sparse_tiles", "gap_tiles", "bit_tiles", "host_tiles")
+METRICS = ("euclidean", "sqeuclidean", "manhattan", "chebyshev", "hamming", "jaccard")
 INSTRUCTIONS = ("plain", "avx2", "avx512")[: <int> best_instructions() + 1]
 
 
@@ -127,6 +128,7 @@ cdef class Solver:
         p.values = <const double*> address(description.values, np.float64)
         p.features = <const int32_t*> address(description.features, np.int32)
         p.first = <const int64_t*> address(description.first, np.int64)
+        p.words = <const uint64_t*> address(description.words, np.uint64)
         p.constraints.tie_sets = <const int64_t*> address(description.tie_sets, np.int64)
         p.constraints.groups = <const int64_t*> address(description.groups, np.int64)
         p.constraints.used.data = <const Edge*> address(description.used, np.int32)

@@ -24,6 +24,16 @@ std::unique_ptr<TileSource> make_source(const SolverInput& input) {
         {input.values, input.features, input.first, input.n_rows, input.n_features},
         squared);
   }
+  if (input.method == Method::gap_tiles) {
+    const Gaps gaps = input.metric == Metric::manhattan   ? Gaps::summed
+                      : input.metric == Metric::chebyshev ? Gaps::largest
+                                                          : Gaps::counted;
+    return make_gap_source(dense_rows(input), gaps, input.instructions);
+  }
+  if (input.method == Method::bit_tiles) {
+    return make_jaccard_source({input.words, input.n_rows, input.n_features},
+                               input.instructions);
+  }
   return make_host_source(input.host, input.n_rows);
 }
 

@@ -6,13 +6,29 @@
 namespace hp {
 
 // How pairs are found, and so which description of the rows is read.
-enum class Method { kd_tree, dense_tiles, sparse_tiles, host_tiles };
+enum class Method {
+  kd_tree,
+  dense_tiles,
+  sparse_tiles,
+  gap_tiles,
+  bit_tiles,
+  host_tiles
+};
 
-enum class Metric { euclidean, squared_euclidean, manhattan };
+enum class Metric {
+  euclidean,
+  squared_euclidean,
+  manhattan,
+  chebyshev,
+  hamming,
+  jaccard
+};
 
 struct SolverInput {
   Method method;
-  Metric metric;  // tiles of rows take the two Euclidean ones; host tiles ignore it
+  // Dense and sparse tiles take the first two, the kd-tree three, and gap tiles the
+  // next two with Manhattan. Bit tiles take Jaccard, and host tiles ignore it.
+  Metric metric;
   Vertex n_rows;
   std::size_t n_features;
   const double* values;
@@ -22,6 +38,7 @@ struct SolverInput {
   Instructions instructions;
   int n_threads;
   Host host;
+  const std::uint64_t* words = nullptr;  // a BitRows, with n_features words in a row
 };
 
 }  // namespace hp

@@ -100,7 +100,10 @@ Distances host_distances(const SolverInput& input, const Probes& probes) {
 }
 
 Distances measure(const SolverInput& input, const Probes& probes) {
-  if (input.method == Method::host_tiles) return host_distances(input, probes);
+  for (const Method method :
+       {Method::gap_tiles, Method::bit_tiles, Method::host_tiles}) {
+    if (input.method == method) return host_distances(input, probes);
+  }
   if (input.metric == Metric::manhattan) {
     return dense_sums(input, probes, [](double gap) { return std::abs(gap); });
   }

@@ -69,6 +69,15 @@ struct SparseRows {
   std::size_t n_features;
 };
 
+// Rows of bits, 64 to a word.
+struct BitRows {
+  const std::uint64_t* words;
+  Vertex n_rows;
+  std::size_t n_words;
+
+  const std::uint64_t* row(Vertex index) const { return words + index * n_words; }
+};
+
 // The vector instructions that the kernels may use.
 enum class Instructions { plain, avx2, avx512 };
 

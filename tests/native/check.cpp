@@ -208,6 +208,34 @@ void check_that_false_certificates_are_rejected() {
   expect(!passes([](auto& c) { c.order[1] = 0; }), "an order with a repeat");
 }
 
+// On bits, the Manhattan distance is the squared Euclidean one.
+void check_the_direct_searches(Instructions instructions) {
+  Data data(gaussian, 301, 70, false, 0);
+  std::vector<std::uint64_t> words(2 * data.n, 0);
+  for (std::size_t k = 0; k < data.values.size(); ++k) {
+    data.values[k] = data.values[k] > 0;
+    words[k / 70 * 2 + k % 70 / 64] |= std::uint64_t{data.values[k] > 0} << k % 70 % 64;
+  }
+  SolverInput input = data.input(Method::dense_tiles, instructions);
+  const double tree = data.weight(solve_spanning_tree(input));
+  input.method = Method::gap_tiles;
+  for (const Metric metric : {Metric::manhattan, Metric::hamming}) {
+    input.metric = metric;
+    expect(is_close(data.weight(solve_spanning_tree(input)), tree), "a tree by gaps");
+  }
+
+  input.method = Method::bit_tiles;
+  input.words = words.data();
+  input.n_features = 2;
+  const NeighborTable nearest = solve_neighbor_table(input, 1);
+  double in_both = 0, in_either = 0;
+  for (std::size_t f = 0; f < 70; ++f) {
+    in_both += std::min(data.values[f], data.values[nearest.neighbors[0] * 70 + f]);
+    in_either += std::max(data.values[f], data.values[nearest.neighbors[0] * 70 + f]);
+  }
+  expect(is_close(nearest.lengths[0], 1 - in_both / in_either), "a Jaccard distance");
+}
+
 // Raised duals still prove something, but no longer of all pairs.
 void check_that_the_spot_check_rejects_raised_duals() {
   Data data(gaussian, 60, 3, false, 0);
@@ -230,6 +258,10 @@ void check_that_the_spot_check_rejects_raised_duals() {
 int main() {
   check_that_the_spot_check_rejects_raised_duals();
   check_that_false_certificates_are_rejected();
+  for (const auto set :
+       {Instructions::plain, Instructions::avx2, Instructions::avx512}) {
+    check_the_direct_searches(set);
+  }
   unsigned seed = 0;
   for (int family = 0; family < n_families; ++family) {
     for (const Vertex n : {4, 5, 8, 11, 13, 14, 60, 201, 1100}) {

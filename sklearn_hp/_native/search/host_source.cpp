@@ -28,14 +28,8 @@ class HostTile final : public Tile {
 
   void scan(Scan& scan) const override {
     fill_block(host_, scan.rows, columns_, scan.doubles);
-    const double* distance = scan.doubles.data();
-    for (std::uint32_t row = 0; row < scan.rows.size(); ++row) {
-      const Reach reach = scan.row_reach[row];
-      for (std::uint32_t column = 0; column < columns_.size(); ++column, ++distance) {
-        if (*distance <= joint_reach(reach, scan.column_reach[column])) {
-          scan.hits.push_back({row, column, *distance, true});
-        }
-      }
+    for (std::size_t row = 0; row < scan.rows.size(); ++row) {
+      scan.keep_wanted(row, 0, {&scan.doubles[row * columns_.size()], columns_.size()});
     }
   }
 

@@ -109,27 +109,73 @@ template <class Set>
   }
 }
 
-// An instruction set supplies its vector type, how many rows its registers hold,
+template <class Set, Gaps gaps>
+[[gnu::always_inline]] inline void combine(const double* row, const double* strip,
+                                           std::size_t size, double* out) {
+  using Vector = typename Set::Doubles;
+  constexpr std::size_t lanes = sizeof(Vector) / sizeof(double);
+  constexpr std::size_t n_vectors = 6;
+  for (std::size_t left = 0; left < strip_width; left += n_vectors * lanes) {
+    Vector totals[n_vectors] = {};
+    for (std::size_t f = 0; f < size; ++f) {
+#pragma GCC unroll 6
+      for (std::size_t c = 0; c < n_vectors; ++c) {
+        Vector gap;
+        load(gap, strip + f * strip_width + left + c * lanes);
+        gap -= row[f];
+        // Clearing the sign bit is the absolute value.
+        gap = (Vector)((decltype(gap < gap))gap &
+                       std::numeric_limits<std::int64_t>::max());
+        if (gaps == Gaps::summed) totals[c] += gap;
+        if (gaps == Gaps::largest) totals[c] = gap > totals[c] ? gap : totals[c];
+        if (gaps == Gaps::counted) totals[c] += gap > 0 ? Vector{} + 1 : Vector{};
+      }
+    }
+    std::memcpy(out + left, totals, sizeof totals);
+  }
+}
+
+template <class Set>
+[[gnu::always_inline]] inline void combine_any(const double* row, const double* strip,
+                                               std::size_t size, Gaps gaps,
+                                               double* out) {
+  if (gaps == Gaps::summed) return combine<Set, Gaps::summed>(row, strip, size, out);
+  if (gaps == Gaps::largest) return combine<Set, Gaps::largest>(row, strip, size, out);
+  combine<Set, Gaps::counted>(row, strip, size, out);
+}
+
+// An instruction set supplies its vector types, how many rows its registers hold,
 // add_product, and within: one bit per lane whose square is below the larger reach. A
 // reach is squared with its sign kept, so that a negative one admits nothing.
-#define HP_ENTRY_POINTS(attributes)                                           \
-  attributes static void multiply(const Panel& panel, const Strip& strip,     \
-                                  bool reach_is_squared, Block& block) {      \
-    multiply_all<Self>(panel, strip, reach_is_squared, block);                \
-  }                                                                           \
-  attributes static double center(const double* row, const double* center,    \
-                                  std::size_t size, float* out) {             \
-    return subtract<true>(row, center, size, out);                            \
-  }                                                                           \
-  attributes static double squared_distance(const double* a, const double* b, \
-                                            std::size_t size) {               \
-    return subtract<false>(a, b, size, nullptr);                              \
+#define HP_ENTRY_POINTS(attributes)                                                    \
+  attributes static void multiply(const Panel& panel, const Strip& strip,              \
+                                  bool reach_is_squared, Block& block) {               \
+    multiply_all<Self>(panel, strip, reach_is_squared, block);                         \
+  }                                                                                    \
+  attributes static double center(const double* row, const double* center,             \
+                                  std::size_t size, float* out) {                      \
+    return subtract<true>(row, center, size, out);                                     \
+  }                                                                                    \
+  attributes static double squared_distance(const double* a, const double* b,          \
+                                            std::size_t size) {                        \
+    return subtract<false>(a, b, size, nullptr);                                       \
+  }                                                                                    \
+  attributes static void combine_gaps(const double* row, const double* strip,          \
+                                      std::size_t size, Gaps gaps, double* out) {      \
+    combine_any<Self>(row, strip, size, gaps, out);                                    \
+  }                                                                                    \
+  attributes static int count_shared(const std::uint64_t* a, const std::uint64_t* b,   \
+                                     std::size_t size) {                               \
+    int count = 0;                                                                     \
+    for (std::size_t k = 0; k < size; ++k) count += __builtin_popcountll(a[k] & b[k]); \
+    return count;                                                                      \
   }
 
 // Four lanes, which every 64-bit processor has: SSE2 or NEON.
 struct Plain {
   using Self = Plain;
   using Floats = float __attribute__((vector_size(16)));
+  using Doubles = double __attribute__((vector_size(16)));
   static constexpr std::size_t height = 4;
 
   static void add_product(Floats& sum, float factor, const Floats& values) {
@@ -152,6 +198,7 @@ struct Plain {
 struct Avx2 {
   using Self = Avx2;
   using Floats = float __attribute__((vector_size(32)));
+  using Doubles = double __attribute__((vector_size(32)));
   static constexpr std::size_t height = 4;
 
   [[gnu::target("avx2,fma")]] static void add_product(Floats& sum, float factor,
@@ -174,6 +221,7 @@ struct Avx2 {
 struct Avx512 {
   using Self = Avx512;
   using Floats = float __attribute__((vector_size(64)));
+  using Doubles = double __attribute__((vector_size(64)));
   static constexpr std::size_t height = 8;
 
   [[gnu::target("avx512f")]] static void add_product(Floats& sum, float factor,
@@ -197,7 +245,8 @@ struct Avx512 {
 
 template <class Set>
 Kernels kernels_of() {
-  return {Set::multiply, Set::center, Set::squared_distance};
+  return {Set::multiply, Set::center, Set::squared_distance, Set::combine_gaps,
+          Set::count_shared};
 }
 
 }  // namespace

@@ -41,6 +41,14 @@ struct Kernels {
 
   // The same to the last bit with any instructions.
   double (*squared_distance)(const double* a, const double* b, std::size_t size);
+
+  // A row against a strip of columns, which is laid out feature by feature. Writes
+  // strip_width totals, the same to the last bit with any instructions.
+  void (*combine_gaps)(const double* row, const double* strip, std::size_t size,
+                       Gaps gaps, double* out);
+
+  // The number of bits that are set in both rows of `size` words.
+  int (*count_shared)(const std::uint64_t* a, const std::uint64_t* b, std::size_t size);
 };
 
 Kernels choose_kernels(Instructions instructions);

@@ -50,6 +50,19 @@ struct Scan {
   std::vector<float> floats;
   std::vector<double> doubles;
   std::vector<std::int32_t> integers;
+
+  // Makes hits of the wanted ones among a row's true distances to a run of columns.
+  void keep_wanted(std::size_t row, std::size_t first_column,
+                   Span<const double> distances) {
+    const Reach reach = row_reach[row];
+    const Reach* reaches = &column_reach[first_column];
+    for (std::size_t c = 0; c < distances.size; ++c) {
+      if (distances[c] > joint_reach(reach, reaches[c])) continue;
+      hits.push_back({static_cast<std::uint32_t>(row),
+                      static_cast<std::uint32_t>(first_column + c), distances[c],
+                      true});
+    }
+  }
 };
 
 class Tile {
@@ -87,6 +100,15 @@ Instructions best_instructions();
 std::unique_ptr<TileSource> make_dense_source(const DenseRows& data, bool squared,
                                               Instructions instructions);
 std::unique_ptr<TileSource> make_sparse_source(const SparseRows& data, bool squared);
+
+// What is made of the gaps |a - b| between two rows' features: the Manhattan distance,
+// the Chebyshev distance, or from those above 0 the Hamming distance.
+enum class Gaps { summed, largest, counted };
+
+std::unique_ptr<TileSource> make_gap_source(const DenseRows& data, Gaps gaps,
+                                            Instructions instructions);
+std::unique_ptr<TileSource> make_jaccard_source(const BitRows& data,
+                                                Instructions instructions);
 
 // Any distances, computed by the host. It needs a Runner of one thread.
 std::unique_ptr<TileSource> make_host_source(const Host& host, Vertex n_rows);
