@@ -35,6 +35,7 @@ from ._checks import (
 from ._copies import check_copies
 from ._details import column_signals, confused_pairs, sketch, suspect_rows
 from ._report import ColumnSignal, CrossFitSummary, DifficultyReport, GraphSummary
+from ._wording import N_ROTATIONS
 
 GRAPH_STEP = "building the graph"
 CROSS_FIT_STEP = "cross-fitting models"
@@ -169,7 +170,7 @@ def _pvalue(
         sample = sample if rows is None else sample.take(rows)
         graph = measure(sample, replace(options, balanced=False)).graph
     if is_series:
-        return rotation_pvalue(graph, 999, options.seed), "rotation"
+        return rotation_pvalue(graph, N_ROTATIONS, options.seed), "rotation"
     return graph_pvalue(graph, options.seed, "auto", None)
 
 

@@ -21,7 +21,7 @@ from ._analysis import measure_graph
 from ._checks import find_leaks
 from ._copies import describe_copies
 from ._report import Interval
-from ._wording import Section, columns_section, evidence_rows, graph_name
+from ._wording import Section, columns_section, evidence_rows, graph_name, n_labellings
 
 _N_COLUMNS, _N_ROWS, _N_VALUES = 20, 5, 3
 
@@ -131,7 +131,7 @@ class TwoTablesReport:
             "Edges join similar rows, and a cross edge joins the two tables. A "
             "divergence "
             "of 0 means that they look alike, and 1 that they are apart.",
-            rows=evidence_rows(figures, test),
+            rows=evidence_rows(figures, test, sum(figures.n_samples)),
         )
         return [*sections, graph]
 
@@ -164,6 +164,7 @@ def report_on_two_tables(
             divergence_interval=graph.divergence_interval,
             pvalue=graph.pvalue,
             method=graph.pvalue_method,
+            n_permutations=n_labellings(graph.pvalue_method, len(dataset.y)),
             **shared,
         )
         return TwoTablesReport(figures, dataset.rows.row_noun, None)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._phrases import counted, listed, percent, probability, quoted, shortened
+from .._statistics import default_permutations
 from .._tables import ColumnSummary
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 # Classes are unequal if the smallest has less than this share of the largest's rows.
 _UNEQUAL = 0.6
+N_ROTATIONS = 999
 _CLASSES_LISTED = 10
 _COLUMNS_LISTED = 30
 _CAUTIONS = {
@@ -171,7 +173,16 @@ def detail_source(report: DifficultyReport) -> str:
     return "the graphs on held-out predictions" if report.cross_fit else "the graph"
 
 
-def evidence_rows(graph: Any, test: tuple[float, str] | None) -> list[tuple[str, str]]:
+def n_labellings(method: str, n_rows: int) -> int | None:
+    """The number of random labellings behind a graph's p-value, if it had any."""
+    return {"permutation": default_permutations(n_rows), "rotation": N_ROTATIONS}.get(
+        method
+    )
+
+
+def evidence_rows(
+    graph: Any, test: tuple[float, str] | None, n_rows: int
+) -> list[tuple[str, str]]:
     """A graph's count and divergence, and the p-value and method of any test on it."""
     low, high = graph.divergence_interval
     statistic = f"{graph.statistic:,.1f}".removesuffix(".0")
@@ -184,15 +195,14 @@ def evidence_rows(graph: Any, test: tuple[float, str] | None) -> list[tuple[str,
     ]
     if test is not None:
         pvalue, method = test
-        rows.append(
-            ("p-value", f"{probability(pvalue)} ({_NULL_LAWS.get(method, method)})")
-        )
+        figure = probability(pvalue, n_labellings(method, n_rows))
+        rows.append(("p-value", f"{figure} ({_NULL_LAWS.get(method, method)})"))
     return rows
 
 
 def graph_section(report: DifficultyReport) -> Section:
     graph, fit = report.graph, report.cross_fit
-    rows = evidence_rows(graph, (graph.pvalue, graph.pvalue_method))
+    rows = evidence_rows(graph, (graph.pvalue, graph.pvalue_method), report.n_samples)
     for name, summary in (("Error bounds", graph), ("On held-out predictions", fit)):
         if summary is not None:
             bounds = _range((summary.lower_bound, summary.upper_bound))

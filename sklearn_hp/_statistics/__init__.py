@@ -38,4 +38,5 @@ from ._permutation import rotation_pvalue as rotation_pvalue
 from ._permutation import size_goes_with_label as size_goes_with_label
 from ._permutation import whole_groups as whole_groups
 from ._pvalue import check_test_options as check_test_options
+from ._pvalue import default_permutations as default_permutations
 from ._pvalue import graph_pvalue as graph_pvalue

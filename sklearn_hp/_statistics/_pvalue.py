@@ -71,8 +71,13 @@ def graph_pvalue(
             return max(moments.pvalue(statistic), sys.float_info.min), "normal"
 
     if n_permutations is None:
-        n_permutations = 9_999 if n_rows <= _MAX_MEDIUM else 999
+        n_permutations = default_permutations(n_rows)
     return permutation_pvalue(graph, int(n_permutations), seed), "permutation"
+
+
+def default_permutations(n_rows: int) -> int:
+    """How many labellings a test on so many rows takes."""
+    return 9_999 if n_rows <= _MAX_MEDIUM else 999
 
 
 def _obstacle_to_exact_law(graph: LabelledGraph) -> str | None:
