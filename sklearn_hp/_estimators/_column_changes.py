@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._phrases import percent, quoted
-from .._statistics import Contrasts, smooth_scores
+from .._statistics import Contrasts, axis_scores, smooth_scores
 from .._tables import Dataset
 from .._typing import FloatArray
 
@@ -50,13 +50,11 @@ class ColumnStatistics:
         scores = np.zeros((len(ranked), len(_ASPECTS), len(dataset.y)), np.float32)
         for target, values in zip(scores, self._numbers(), strict=True):
             if (present := ~np.isnan(values)).any():
-                target[:, slice(None) if present.all() else present] = smooth_scores(
-                    values[present]
-                )
+                target[:, present] = smooth_scores(values[present])
         self._parts = [
             Contrasts(scores.reshape(-1, len(dataset.y))),
             _plain_contrasts(dataset, plain),
-            Contrasts(_axis_scores(scores[:_MAX_AXES, 0])),
+            Contrasts(axis_scores(scores[:_MAX_AXES, 0])),
         ]
         # A feature that is nearly constant can show little, and would only add noise.
         self._variety = np.concatenate(
@@ -72,6 +70,7 @@ class ColumnStatistics:
                 *(_KINDS.get(k, "missing values") for k in kinds[plain]),
             ]
         )
+        self._is_share = ~np.isin(self._aspects, _ASPECTS)
 
     def _numbers(self) -> Iterator[FloatArray]:
         for feature in self._dataset.features:
@@ -84,21 +83,17 @@ class ColumnStatistics:
     def __call__(self, labellings: Any) -> dict[str, FloatArray]:
         squares, aspects = self._squares(labellings), self._aspects
         axes = self._parts[2](labellings) ** 2
-        shifts, shares = (
-            squares[aspects == "shift"],
-            squares[~np.isin(aspects, _ASPECTS)],
-        )
-        by_column = squares[: len(self._parts[0].scores)].reshape(
-            -1, len(_ASPECTS), squares.shape[1]
-        )
+        shifts, shares = squares[aspects == "shift"], squares[self._is_share]
+        n_ranked = len(self._parts[0].scores)
+        by_number = squares[:n_ranked].reshape(-1, len(_ASPECTS), squares.shape[1])
+        forms = by_number[:, 1:].sum(axis=1)
         return {
-            "largest change of form": by_column[:, 1:]
-            .sum(axis=1)
-            .max(axis=0, initial=0),
-            "summed shifts": self._variety @ squares[~np.isin(aspects, _ASPECTS[1:])],
+            "largest change of form": forms.max(axis=0, initial=0),
+            "summed shifts": self._variety
+            @ squares[self._is_share | (aspects == "shift")],
             "largest shift": shifts.max(axis=0, initial=0),
             "largest change of a share": shares.max(axis=0, initial=0),
-            "summed changes": by_column[:, :4].sum(axis=(0, 1)) + shares.sum(axis=0),
+            "summed changes": by_number[:, :4].sum(axis=(0, 1)) + shares.sum(axis=0),
             "largest change": squares.max(axis=0),
             "summed shifts along axes": axes[:-1:2].sum(axis=0),
             "largest change of an axis's spread": axes[1:-1:2].max(axis=0, initial=0),
@@ -169,25 +164,6 @@ def _plain_contrasts(dataset: Dataset, features: NDArray[np.intp]) -> Contrasts:
     factors = (centred > 1e-9 * squares) / np.sqrt(np.maximum(centred, 1e-300))
     scores.data *= np.repeat(factors, np.diff(scores.indptr))
     return Contrasts(scores, (means * factors)[:, None], gaps.astype(np.float32))
-
-
-def _axis_scores(scores: Any) -> Any:
-    """Per principal axis, the positions on it and their sizes; and then one more row.
-
-    A change of correlation widens some axes and narrows others, and added noise widens
-    the narrowest, which the last row, of Mahalanobis distances, adds up.
-    """
-    variances, axes = np.linalg.eigh((scores @ scores.T).astype(np.float64))
-    varies = variances > 1e-4
-    positions = (axes[:, varies] / np.sqrt(variances[varies])).T.astype(
-        np.float32
-    ) @ scores
-    rows = np.empty((2 * len(positions) + 1, scores.shape[1]), np.float32)
-    rows[:-1:2], rows[1::2] = positions, np.abs(positions)
-    rows[-1] = np.sqrt((positions**2).sum(axis=0))
-    rows -= rows.mean(axis=1, keepdims=True)
-    lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None]
-    return rows * (lengths > 1e-4) / np.maximum(lengths, 1e-4)
 
 
 class _Describer:

@@ -13,6 +13,7 @@ from .._measure import (
     GraphOptions,
     Measurement,
     Neighbors,
+    Sample,
     check_options,
     check_sample,
     encode_column,
@@ -34,6 +35,7 @@ from .._statistics import (
     count_cross_edges,
     divergence_interval,
     make_shuffler,
+    novelty,
     share_reaching,
     under_permutation,
 )
@@ -294,19 +296,16 @@ def compare_pooled(
 ) -> tuple[SampleComparison, Measurement]:
     """Compare the two classes of a dataset. The matching comes with the result."""
     sample = check_sample(dataset.X, dataset.y, dataset.groups)
-    order = order_rows(sample, options.seed, by_label=True)
-    blocks = list(find_neighbors(sample, order, Metric(), options))
-    rows = order.rows[np.concatenate([block.positions for block in blocks])]
+    rows, blocks = _search(sample, options)
     row_scores = np.empty(len(rows))
+    labels = np.split(dataset.y[rows], np.cumsum([len(b.nearest) for b in blocks])[:-1])
     row_scores[dataset.places[rows]] = np.concatenate(
-        [_novelty(block, dataset.y[order.rows[block.positions]]) for block in blocks]
+        [novelty(b.nearest, b.spread, y) for b, y in zip(blocks, labels, strict=True)]
     )
     sizes, tested = dataset.class_counts.tolist(), dataset
     if (kept := rows_to_test(sample, options.seed)) is not None:
         tested, sample = dataset.take(kept), sample.take(kept)
-        order = order_rows(sample, options.seed, by_label=True)
-        blocks = list(find_neighbors(sample, order, Metric(), options))
-        rows = order.rows[np.concatenate([block.positions for block in blocks])]
+        rows, blocks = _search(sample, options)
 
     n_permutations = int(n_permutations or (1_999 if len(rows) <= 10_000 else 499))
     pvalue, columns, is_diffuse = _test(
@@ -335,6 +334,13 @@ def compare_pooled(
         confidence_level=confidence_level,
     )
     return comparison, measurement
+
+
+def _search(sample: Sample, options: GraphOptions) -> tuple[IntArray, list[Neighbors]]:
+    """The rows of X block by block, and their neighbours within each block."""
+    order = order_rows(sample, options.seed, by_label=True)
+    blocks = list(find_neighbors(sample, order, Metric(), options))
+    return order.rows[np.concatenate([block.positions for block in blocks])], blocks
 
 
 def _test(
@@ -372,19 +378,6 @@ def _test(
         combined_pvalue(values, {"summed shifts": 1, "summed changes": 1}) <= alpha
     )
     return pvalue, changes, is_diffuse
-
-
-def _novelty(block: Neighbors, labels: IntArray) -> FloatArray:
-    """Per row, how far rows of the second sample surround it, or no rows at all."""
-    weights = np.arange(1, block.nearest.shape[1] + 1) ** -0.5
-    second = np.average(labels[block.nearest], axis=1, weights=weights)
-    # As it would be if the samples were equally large.
-    for_second, for_first = second * (1 - labels.mean()), (1 - second) * labels.mean()
-    familiar = for_first / np.maximum(for_first + for_second, 1e-300)
-    usual = np.quantile(block.spread[labels == labels.min()], 0.999)
-    is_near = block.spread <= usual
-    closeness = np.divide(usual, block.spread, out=np.ones(len(labels)), where=~is_near)
-    return np.asarray(1 - familiar * closeness**2)
 
 
 def _alpha(confidence_level: float) -> float:

@@ -81,18 +81,17 @@ def analyse(
         signal = _signal(dataset, fitted, options.seed)
     else:
         scores = _disagreement(dataset, bound, options)
-    leaks = check_leaks(dataset, table_options)
-    copies = check_copies(dataset, table_options)
+    edges = bound._fitted_graph()
+    # A leak is a dominant column too, and copies side by side look like a series.
+    columns = check_leaks(dataset, table_options)
+    columns = columns or check_dominant_column(signal, table_options)
+    rows = check_copies(dataset, table_options)
+    rows = rows or check_dependence(dataset, edges, not quick, table_options)
     findings = [
-        *(leaks or check_dominant_column(signal, table_options)),
-        *(
-            copies
-            or check_dependence(
-                dataset, bound._fitted_graph(), not quick, table_options
-            )
-        ),
+        *columns,
+        *rows,
         *dataset.findings,
-        *check_hub(dataset, bound._fitted_graph(), table_options),
+        *check_hub(dataset, edges, table_options),
         *check_class_sizes(dataset),
         *check_lower_bound(graph, cross_fit),
         *skipped,

@@ -14,6 +14,7 @@ from sklearn.utils.extmath import randomized_svd
 from .._crossfit import (
     check_learner_rows,
     class_probabilities,
+    even_sample,
     learner_settings,
     plan_folds,
 )
@@ -26,6 +27,7 @@ _N_HARDEST = 10
 _N_NEIGHBORS = 10
 _N_VALUES = 3
 _N_SIGNALS = 5
+_N_OF_EACH = 20
 _N_TRAINING, _N_SHUFFLED, _MAX_SHUFFLED_COLUMNS = 4000, 300, 64
 _N_EDGES_DRAWN = 500
 _MAX_COLUMNS_DRAWN = 2000
@@ -100,7 +102,10 @@ def column_signals(dataset: Dataset, model: Any, seed: int) -> list[ColumnSignal
     """
     data = check_learner_rows(dataset.X, dataset.y, dataset.groups, needs_numbers=True)
     fold = plan_folds(5, data, seed).folds[0]
-    train, targets = data.given.take(fold.train[:_N_TRAINING]), data.given.targets
+    # A learner may fail on a class of which it is left too few rows.
+    of_each = even_sample(dataset.y[fold.train], _N_OF_EACH * len(dataset.classes))
+    chosen = np.union1d(np.arange(len(fold.train))[:_N_TRAINING], of_each)
+    train, targets = data.given.take(fold.train[chosen]), data.given.targets
     rows = np.resize(fold.test, _N_SHUFFLED)
     X = data.given.X[rows]
     others = data.given.X[np.random.default_rng(seed).permutation(rows)]

@@ -5,7 +5,9 @@ from ._bounds import bounds_from_divergence as bounds_from_divergence
 from ._combined import Contrasts as Contrasts
 from ._combined import NeighborStatistics as NeighborStatistics
 from ._combined import as_columns as as_columns
+from ._combined import axis_scores as axis_scores
 from ._combined import combined_pvalue as combined_pvalue
+from ._combined import novelty as novelty
 from ._combined import share_reaching as share_reaching
 from ._combined import smooth_scores as smooth_scores
 from ._combined import under_permutation as under_permutation

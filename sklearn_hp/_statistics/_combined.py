@@ -55,6 +55,25 @@ def smooth_scores(values: FloatArray) -> FloatArray:
     return basis
 
 
+def axis_scores(scores: Any) -> Any:
+    """Per principal axis, the positions on it and their sizes; and then one more row.
+
+    A change of correlation widens some axes and narrows others, and added noise widens
+    the narrowest, which the last row, of Mahalanobis distances, adds up.
+    """
+    variances, axes = np.linalg.eigh((scores @ scores.T).astype(np.float64))
+    varies = variances > 1e-4
+    positions = (axes[:, varies] / np.sqrt(variances[varies])).T.astype(
+        np.float32
+    ) @ scores
+    rows = np.empty((2 * len(positions) + 1, scores.shape[1]), np.float32)
+    rows[:-1:2], rows[1::2] = positions, np.abs(positions)
+    rows[-1] = np.sqrt((positions**2).sum(axis=0))
+    rows -= rows.mean(axis=1, keepdims=True)
+    lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))[:, None]
+    return rows * (lengths > 1e-4) / np.maximum(lengths, 1e-4)
+
+
 @dataclass(frozen=True, eq=False)
 class Contrasts:
     """Scores of the rows, whose sums over one sample are near standard normal."""
@@ -164,6 +183,19 @@ def _as_matrix(nearest: Sequence[IntArray], weights: Sequence[Any]) -> Any:
     starts = starts.astype(np.int32 if starts[-1] < 2**31 else np.int64)
     parts = np.concatenate(values), np.concatenate(columns), starts
     return sparse.csr_array(parts, shape=(n_rows, n_rows))
+
+
+def novelty(nearest: IntArray, spread: FloatArray, labels: IntArray) -> FloatArray:
+    """Per row, how far rows of the second sample surround it, or no rows at all."""
+    weights = np.arange(1, nearest.shape[1] + 1) ** -0.5
+    second = np.average(labels[nearest], axis=1, weights=weights)
+    # As it would be if the samples were equally large.
+    for_second, for_first = second * (1 - labels.mean()), (1 - second) * labels.mean()
+    familiar = for_first / np.maximum(for_first + for_second, 1e-300)
+    usual = np.quantile(spread[labels == labels.min()], 0.999)
+    is_near = spread <= usual
+    closeness = np.divide(usual, spread, out=np.ones(len(labels)), where=~is_near)
+    return np.asarray(1 - familiar * closeness**2)
 
 
 def under_permutation(

@@ -2,10 +2,7 @@
 
 from ._cells import spellings_of as spellings_of
 from ._dataset import Dataset as Dataset
-from ._dataset import pool as pool
 from ._dataset import prepare as prepare
-from ._dataset import renamed_like as renamed_like
-from ._dataset import select_in_both as select_in_both
 from ._encoder import TableEncoder as TableEncoder
 from ._features import Feature as Feature
 from ._features import row_keys as row_keys
@@ -14,6 +11,9 @@ from ._options import Columns as Columns
 from ._options import ColumnSummary as ColumnSummary
 from ._options import Finding as Finding
 from ._options import TableOptions as TableOptions
+from ._pooling import pool as pool
+from ._pooling import renamed_like as renamed_like
+from ._pooling import select_in_both as select_in_both
 from ._table import Column as Column
 from ._table import Table as Table
 from ._table import as_column as as_column
