@@ -42,6 +42,8 @@ CROSS_FIT_STEP = "cross-fitting models"
 CHECK_STEP = "checking rows and columns"
 
 _QUICK_BLOCK = 5_000
+# Blocks of time are large groups, on which a matching slows down faster than N squared.
+_SERIES_BLOCK = 10_000
 
 # These change the answer most, so they come first among the findings.
 _GRAVEST = (
@@ -64,7 +66,10 @@ def analyse(
 ) -> DifficultyReport:
     """Make the report, calling `begin` with the name of each step."""
     begin(GRAPH_STEP)
-    bound, graph = measure_graph(dataset, options)
+    of_graph = options
+    if dataset.is_series and options.max_samples is None:
+        of_graph = replace(options, max_samples=_SERIES_BLOCK)
+    bound, graph = measure_graph(dataset, of_graph)
     fitted: BayesErrorBound | BayesErrorBoundCV = bound
     cross_fit, skipped = None, []
     if not quick:
@@ -163,12 +168,11 @@ def _pvalue(
 ) -> tuple[float, str]:
     """Test the bound's own graph, or another if that one admits no test."""
     sample, graph = bound._rule.sample, bound._fitted_graph()
-    is_series = dataset.time_name is not None and dataset.groups is not None
-    rows = None if is_series else rows_to_test(sample, options.seed)
+    rows = None if dataset.is_series else rows_to_test(sample, options.seed)
     if rows is not None or options.balanced:
         sample = sample if rows is None else sample.take(rows)
         graph = measure(sample, replace(options, balanced=False)).graph
-    if is_series:
+    if dataset.is_series:
         return rotation_pvalue(graph, N_ROTATIONS, options.seed), "rotation"
     return graph_pvalue(graph, options.seed, "auto", None)
 

@@ -95,7 +95,8 @@ def assess(
         Skip :class:`BayesErrorBoundCV`. No model is then fitted, and the bounds are
         those of the graph, which uninformative columns raise.
     max_samples : int or float, default=None
-        Build graphs on blocks of at most this many rows, or this share of them.
+        Build graphs on blocks of at most this many rows, or this share of them. With
+        blocks of `time`, None means 10,000.
     n_jobs : int, default=None
         The number of threads or workers. None means 1, and -1 all processors.
     random_state : int, RandomState instance or None, default=0

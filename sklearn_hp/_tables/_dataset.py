@@ -51,6 +51,11 @@ class Dataset:
     def class_counts(self) -> NDArray[np.intp]:
         return np.bincount(self.y)
 
+    @property
+    def is_series(self) -> bool:
+        """Whether the rows are in order of time, and grouped into blocks of it."""
+        return self.time_name is not None and self.groups is not None
+
     def as_given(self) -> Sample:
         """The encoded rows, in the order in which they came."""
         return check_sample(self.X, self.y, self.groups).take(np.argsort(self.places))
