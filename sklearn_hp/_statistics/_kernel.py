@@ -15,17 +15,18 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg, sparse, special
 
 from .._typing import FloatArray, IntArray
-from ._paired import margin_with_folds
 
 #: Pairs of g and the ridge penalty, from nearly linear to local.
 KERNELS = ((0.2, 0.03), (1.0, 0.3), (4.0, 0.3))
 # A third of the rows are landmarks, within these limits.
 _MIN_LANDMARKS, _MAX_LANDMARKS = 96, 256
+# Set on equal candidates of 3 to 12 columns; benchmarks/selection_checks.py checks it.
+_NOISE_OF_FITS = 100
 # Kernel values are held for this many rows at a time.
-_CHUNK = 2048
+_CHUNK = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,15 +75,24 @@ class HeldOutRows:
         return np.asarray(1 - len(sums) * sums)
 
     def margin(self, first: FloatArray, second: FloatArray, level: float) -> float:
-        """Half the width of the interval for the difference in skill."""
+        """Half the width of the interval for the difference in skill.
+
+        Each row is both tested on and learned from, so the folds are not independent.
+        Their covariance equals the part of the rows' variance that comes from the noise
+        of the fits. That part falls as 1 / n^2, and is at most the whole.
+        """
         gaps = first - second
         by_unit = np.bincount(self.units, self.weights * (gaps - self.weights @ gaps))
         n_units = len(np.unique(self.units))
+        by_rows = by_unit @ by_unit * n_units / max(n_units - 1, 1)
+        of_fits = _NOISE_OF_FITS * (self.weights @ (first + second) / 2) / n_units**2
         # That no unit differs in this sample does not show that none can.
-        variance = by_unit @ by_unit * n_units / max(n_units - 1, 1) + 1 / n_units**2
-        return margin_with_folds(
-            float(variance), n_units, self.fold_scores(gaps), level
-        )
+        variance = by_rows + min(by_rows, of_fits) + 1 / n_units**2
+        scores = self.fold_scores(gaps)
+        if len(scores) > 1:  # Folds that differ in kind, as in time, can vary more.
+            variance = max(variance, scores.var(ddof=1) / len(scores))
+        quantile = special.stdtrit(max(n_units - 1, 1), (1 + level) / 2)
+        return float(quantile * np.sqrt(variance))
 
 
 def kernel_losses(
@@ -180,9 +190,18 @@ def _kernels(X: Any, landmarks: Any) -> Iterator[tuple[slice, int, FloatArray]]:
         distances = _squared_distances(X[rows], landmarks)
         # The cap keeps products of kernel values clear of slow subnormal numbers.
         distances.clip(0, 80, out=distances)
-        for index, (gamma, _) in enumerate(KERNELS):
-            kernel = distances * -gamma
-            yield rows, index, np.exp(kernel, out=kernel)
+        distances *= -KERNELS[0][0]
+        widest = np.exp(distances, out=distances)
+        # The others are its fifth and twentieth powers, which cost less than exp does.
+        middle = _fourth_power(widest) * widest
+        for index, kernel in enumerate([widest, middle, _fourth_power(middle)]):
+            yield rows, index, kernel
+
+
+def _fourth_power(values: FloatArray) -> FloatArray:
+    squares = values * values
+    squares *= squares
+    return squares
 
 
 def _squared_distances(X: Any, landmarks: Any) -> FloatArray:

@@ -47,13 +47,6 @@ def paired_margin(
     """Half the width of the interval for the difference in mean rate."""
     by_units, n_units = _variance_by_units(first, second)
     gaps = np.array([a.rate - b.rate for a, b in zip(first, second, strict=True)])
-    return margin_with_folds(by_units, n_units, gaps, confidence_level)
-
-
-def margin_with_folds(
-    by_units: float, n_units: int, gaps: FloatArray, confidence_level: float
-) -> float:
-    """The margin for a variance over units, and any further spread of folds' `gaps`."""
     n_folds = len(gaps)
     by_folds = float(np.var(gaps, ddof=1)) / n_folds if n_folds > 1 else 0.0
     excess = max(by_folds - by_units, 0.0)
