@@ -105,7 +105,6 @@ def threads() -> Iterator[dict]:
 
 def metrics() -> Iterator[dict]:
     for metric, make, d in (
-        ("manhattan", gaussian, 64),
         ("cosine", gaussian, 64),
         ("cosine", tfidf, 30_000),
         ("euclidean", tfidf, 30_000),
