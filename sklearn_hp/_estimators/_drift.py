@@ -1,7 +1,7 @@
 """Whether two tables differ, by how much, in which columns and in which rows."""
 
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -11,14 +11,12 @@ from .._extras import require
 from .._graphs import Metric
 from .._measure import (
     GraphOptions,
-    Measurement,
     Neighbors,
     Sample,
     check_options,
     check_sample,
     encode_column,
     find_neighbors,
-    flatters_folds,
     measure,
     order_rows,
     rows_to_test,
@@ -27,6 +25,7 @@ from .._measure import (
 )
 from .._phrases import counted, listed, probability, quoted, visible
 from .._statistics import (
+    LabelledGraph,
     NeighborStatistics,
     as_columns,
     check_confidence_level,
@@ -283,9 +282,12 @@ def compare_samples(
     dataset = pool(first, second, ("X1", "X2"), table_options, groups)
     as_given = dataset.as_given()
     has_copies = warn_of_copies(as_given, order_rows(as_given, options.seed))
-    if not has_copies and flatters_folds(as_given):
+    comparison, matching = compare_pooled(
+        dataset, options, confidence_level, n_permutations
+    )
+    if not has_copies and dataset.order_flatters(matching):
         warn_of_dependence()
-    return compare_pooled(dataset, options, confidence_level, n_permutations)[0]
+    return comparison
 
 
 def compare_pooled(
@@ -293,7 +295,7 @@ def compare_pooled(
     options: GraphOptions,
     confidence_level: float = 0.95,
     n_permutations: int | None = None,
-) -> tuple[SampleComparison, Measurement]:
+) -> tuple[SampleComparison, LabelledGraph]:
     """Compare the two classes of a dataset. The matching comes with the result."""
     sample = check_sample(dataset.X, dataset.y, dataset.groups)
     rows, blocks = _search(sample, options)
@@ -315,11 +317,11 @@ def compare_pooled(
         _alpha(confidence_level),
         options.seed,
     )
-    measurement = measure(sample, options, check_rows=False)
-    low, high = divergence_interval(measurement.graph, confidence_level)
+    matching = measure(sample, options, check_rows=False).graph
+    low, high = divergence_interval(matching, confidence_level)
     comparison = SampleComparison(
         pvalue=pvalue,
-        divergence=count_cross_edges(measurement.graph).clipped_divergence,
+        divergence=count_cross_edges(matching).clipped_divergence,
         divergence_interval=(float(low), float(high)),
         columns=tuple(columns),
         is_diffuse=is_diffuse,
@@ -333,7 +335,9 @@ def compare_pooled(
         n_permutations=n_permutations,
         confidence_level=confidence_level,
     )
-    return comparison, measurement
+    if kept is not None:
+        matching = replace(matching, rows=kept[matching.rows])
+    return comparison, matching
 
 
 def _search(sample: Sample, options: GraphOptions) -> tuple[IntArray, list[Neighbors]]:

@@ -1,14 +1,13 @@
 """Find what makes a table look easier or harder than it is, beyond copies."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.tree import DecisionTreeClassifier
 
-from .._measure import flatters_folds, flatters_graph
+from .._measure import flatters_folds
 from .._phrases import counted, listed, percent, quoted, quoted_list, the_column
 from .._statistics import LabelledGraph, find_hub
 from .._tables import Dataset, Feature, Finding, TableOptions, position_name
@@ -118,9 +117,8 @@ def check_dependence(
     """Report rows that depend on their neighbours in the order in which they came."""
     if dataset.time_name is not None:
         return []
-    sample = dataset.as_given()
-    graph = replace(graph, rows=dataset.places[graph.rows])
-    if not (flatters_graph(sample, graph) or (has_models and flatters_folds(sample))):
+    flatters_models = has_models and flatters_folds(dataset.as_given())
+    if not (flatters_models or dataset.order_flatters(graph)):
         return []
     return [
         Finding(

@@ -11,10 +11,10 @@ from .._estimators import (
     compare_pooled,
     verdict_of,
 )
-from .._measure import GraphOptions, flatters_folds
+from .._measure import GraphOptions
 from .._phrases import counted, quoted_list
 from .._plot import SampleComparisonDisplay
-from .._statistics import count_cross_edges
+from .._statistics import LabelledGraph, count_cross_edges
 from .._tables import ColumnSummary, Dataset, Finding
 from . import _html, _json, _text
 from ._analysis import measure_graph
@@ -143,19 +143,23 @@ def report_on_two_tables(
 
     The test is that of `compare_samples` if ``combined``, and else of the one graph.
     """
+    if combined:
+        comparison, edges = compare_pooled(dataset, options)
+    else:
+        bound, graph = measure_graph(dataset, options)
+        edges = bound._fitted_graph()
     shared: dict[str, Any] = {
         "files": dataset.classes,
         "n_samples": tuple(dataset.class_counts.tolist()),
         "findings": (
             *_telling_columns(dataset),
-            *_dependence(dataset),
+            *_dependence(dataset, edges),
             *dataset.findings,
         ),
         "columns": dataset.columns,
         "notes": notes,
     }
     if not combined:
-        _, graph = measure_graph(dataset, options)
         figures = _Figures(
             backend=graph.backend,
             statistic=graph.statistic,
@@ -169,11 +173,10 @@ def report_on_two_tables(
         )
         return TwoTablesReport(figures, dataset.rows.row_noun, None)
 
-    comparison, matching = compare_pooled(dataset, options)
     figures = _Figures(
         backend="owm",
-        statistic=count_cross_edges(matching.graph).statistic,
-        n_edges=len(matching.graph.edges),
+        statistic=count_cross_edges(edges).statistic,
+        n_edges=len(edges.edges),
         divergence=comparison.divergence,
         divergence_interval=comparison.divergence_interval,
         pvalue=comparison.pvalue,
@@ -219,11 +222,11 @@ def _telling_columns(dataset: Dataset) -> list[Finding]:
     ]
 
 
-def _dependence(dataset: Dataset) -> list[Finding]:
+def _dependence(dataset: Dataset, graph: LabelledGraph) -> list[Finding]:
     if message := describe_copies(dataset):
         advice = "Drop the copies: within a table, they make the p-value too small."
         return [Finding("duplicate_rows", message, advice)]
-    if not flatters_folds(dataset.as_given()):
+    if not dataset.order_flatters(graph):
         return []
     return [
         Finding(

@@ -80,17 +80,21 @@ def sample_difficulty(graph: LabelledGraph) -> FloatArray:
 
 def find_hub(graph: LabelledGraph) -> tuple[int, float] | None:
     """The row of X that ends far too many edges, and its share of them, if one does."""
-    edges = graph.edges[:: len(graph.edges) // 2**14 + 1]
-    ends = graph.rows[edges.ravel()]
-    if graph.n_rows > len(ends):  # Counting every row would take memory for nothing.
-        rows, degrees = np.unique(ends, return_counts=True)
+    step = len(graph.edges) // 2**14 + 1
+    ends = graph.edges[::step].ravel()
+    if len(graph.rows) > len(ends):  # Counting every vertex would only take memory.
+        vertices, degrees = np.unique(ends, return_counts=True)
     else:
-        rows, degrees = np.arange(graph.n_rows), np.bincount(ends)
-    hub = int(degrees.argmax())
-    share = float(degrees[hub] / len(edges))
-    # Each of several graphs has its own hub. A usual row has the share 2 / n_rows.
-    least = max(0.25 / graph.n_graphs, 32 / graph.n_rows, 16 / len(edges))
-    return (int(rows[hub]), share) if share >= least else None
+        vertices, degrees = np.arange(len(graph.rows)), np.bincount(ends)
+    hub, degree = vertices[degrees.argmax()], step * int(degrees.max())
+    if degree < 16 * step:
+        return None
+    # Within one of the graphs that it is in. A usual row has the share 2 / n_drawn.
+    times = np.ones(1) if graph.times_drawn is None else graph.times_drawn
+    share = degree / times[hub % len(times)] * graph.n_graphs / len(graph.edges)
+    n_drawn = len(graph.rows) * times.mean() / graph.n_graphs
+    is_hub = share >= max(0.25, 32 / n_drawn)
+    return (int(graph.rows[hub]), min(float(share), 1.0)) if is_hub else None
 
 
 def _share(part: NDArray[Any], whole: NDArray[Any]) -> FloatArray:

@@ -347,3 +347,11 @@ def test_the_scorer_names_the_axis_of_scikit_learns_displays():
 def test_weights_are_refused_with_the_reason(method):
     with pytest.raises(TypeError, match="there is no weighted statistic"):
         method(X, y, sample_weight=np.ones(50))
+
+
+def test_a_row_that_every_draw_takes_is_no_hub():
+    rows, numbers = np.random.default_rng(0).normal(size=(400, 2)), np.arange(400)
+    with warnings.catch_warnings(action="error"):
+        balanced = hp.BayesErrorBound(balanced=True).fit(rows, numbers < 2)
+        grouped = hp.BayesErrorBound().fit(rows, numbers % 2, groups=numbers.clip(0, 5))
+    assert min(np.bincount(b.edges_.ravel()).max() for b in (balanced, grouped)) > 50

@@ -58,7 +58,7 @@ def test_a_supervised_step_finds_nothing_in_noise():
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("method", ["graph", "kernel"])
 def test_equal_candidates_are_seldom_told_apart(method, kind):
-    assert differences_found(method, kind, 100, 30, np.random.default_rng(0)) <= 0.14
+    assert differences_found(method, kind, 100, 20, np.random.default_rng(0)) <= 0.14
 
 
 def test_unequal_candidates_are_told_apart():

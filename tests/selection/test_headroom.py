@@ -2,6 +2,7 @@
 
 import pickle
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -92,7 +93,8 @@ def test_targets_are_judged(result):
 
 
 def test_probabilities_stand_for_their_model(result):
-    given = check_headroom(HELD_OUT[:, 1], X, y, cv=FOLDS, n_jobs=2)
+    with joblib.parallel_config(backend="threading"):
+        given = check_headroom(HELD_OUT[:, 1], X, y, cv=FOLDS, n_jobs=2)
     pd.testing.assert_frame_equal(given.to_frame(), result.to_frame(), atol=1e-4)
 
 
