@@ -20,3 +20,6 @@ autodoc_default_options = {
     "set_output",
 }
 numpydoc_show_class_members = False
+
+# Inherited docstrings refer to scikit-learn's own glossary and guide.
+suppress_warnings = ["ref.term", "ref.ref"]

@@ -127,7 +127,7 @@ class SampleComparisonDisplay:
         ax.set_xlabel("Strongest change, in standard errors (grey: within chance)")
         ax.set_title(
             f"p-value {probability(result.pvalue, result.n_permutations)}, divergence "
-            f"{result.divergence:.3f}; {len(result.drifted_columns):,} of "
+            f"{result.divergence:.3f}\n{len(result.drifted_columns):,} of "
             f"{len(result.columns):,} columns changed",
             fontsize="medium",
         )

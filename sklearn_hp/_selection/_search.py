@@ -74,8 +74,8 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         As GridSearchCV's, for the candidates that were cross-validated, in the order of
         the grid. The times of fitting include those of the preprocessing.
     screening_results_ : dict of arrays
-        Per preprocessing: its "params", and a "param_" column for each of them; its
-        "screen_score", or NaN and the "screen_error"; the "stage" at which it left,
+        Per preprocessing: its "params", and a ``param_<name>`` column for each of them;
+        its "screen_score", or NaN and the "screen_error"; the "stage" at which it left,
         which is "screen", "race" or "final"; and the "n_settings" that were tried on
         it, with their "best_test_score".
     best_estimator_, best_score_, best_params_, best_index_

@@ -72,7 +72,7 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         indicator of a "category" or of a "missing" value.
     n_features_in_ : int
         The number of columns seen in ``fit``.
-    feature_names_in_ : ndarray of str objects, of shape (n_features_in_,)
+    feature_names_in_ : ndarray of str objects, of shape (n_features,)
         Their names, if all of them are strings.
 
     See Also

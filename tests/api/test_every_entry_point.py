@@ -179,6 +179,7 @@ def test_an_empty_row_among_unit_rows_is_named_as_a_hub(backend):
     rng, labels = np.random.default_rng(0), np.arange(200) % 2
     counts = rng.poisson(0.05, (200, 400)) * (np.arange(400) % 2 == labels[:, None])
     counts[17] = 0
+    counts = sparse.csr_array(counts)
     with pytest.warns(UserWarning, match="Row 17 of X is a hub.*'owm'"):
         hp.BayesErrorBound(backend).fit(normalize(counts), labels)
     report = hp.assess(

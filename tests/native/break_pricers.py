@@ -33,7 +33,7 @@ def build_with_switches(folder):
         if n_found != 1:
             sys.exit(f"{file} defines {start!r} {n_found} times, and not once.")
         path.write_text(f"#include <cstdlib>\n{source}")
-    settings = [f"NATIVE={native}", f"BUILD={folder}", "FLAGS=-O1"]
+    settings = [f"NATIVE={native}", f"BUILD={folder}", "FLAGS=-O2"]
     # This also runs the check with nothing broken.
     command = ["make", "--silent", f"--jobs={os.cpu_count()}", "-C", HERE, *settings]
     subprocess.run(command, check=True)

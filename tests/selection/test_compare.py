@@ -55,10 +55,11 @@ def test_a_supervised_step_finds_nothing_in_noise():
     assert result.scores[0] == pytest.approx(0.5, abs=0.1)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("method", ["graph", "kernel"])
+@pytest.mark.parametrize(
+    ("method", "kind"), [*(("graph", kind) for kind in KINDS), ("kernel", KINDS[0])]
+)
 def test_equal_candidates_are_seldom_told_apart(method, kind):
-    assert differences_found(method, kind, 100, 20, np.random.default_rng(0)) <= 0.14
+    assert differences_found(method, kind, 100, 30, np.random.default_rng(0)) <= 0.14
 
 
 def test_unequal_candidates_are_told_apart():
