@@ -11,6 +11,7 @@ from sklearn.datasets import load_iris, make_classification
 from sklearn.decomposition import PCA
 from sklearn.ensemble import BaggingClassifier, HistGradientBoostingClassifier
 from sklearn.frozen import FrozenEstimator
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics.pairwise import cosine_similarity, nan_euclidean_distances
 from sklearn.model_selection import GridSearchCV, ValidationCurveDisplay
 from sklearn.multiclass import OneVsRestClassifier
@@ -48,7 +49,7 @@ TOOLS = {
     "divergence": lambda *data: fitted(hp.HPDivergenceEstimator(), *data),
     "bound": lambda *data: fitted(hp.BayesErrorBound("fr"), *data),
     "cross-fitted": lambda *data: fitted(
-        hp.BayesErrorBoundCV(LinearSVC(C=0.1), cv=2), *data
+        hp.BayesErrorBoundCV(LogisticRegression(), cv=2), *data
     ),
     "test": lambda X, y, g: (
         hp.k_sample_test(X, y, groups=g, n_permutations=9).statistic

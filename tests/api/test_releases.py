@@ -5,6 +5,7 @@ import lzma
 import pickle
 import pkgutil
 
+import numpy as np
 import pytest
 import sklearn
 
@@ -23,6 +24,7 @@ NUMBERS = [
 # Which of several identical rows ends an edge follows NumPy's sort, and so the
 # processor.
 WITH_IDENTICAL_ROWS = ("ties", "balanced", "cross-fitted, copies")
+IS_OLD_STACK = np.__version__.startswith("1.")
 
 
 def assert_keeps(found, expected, place=""):
@@ -45,12 +47,18 @@ def test_a_stored_object_behaves_as_it_did(name):
     data, table, expected = PICKLES[name]
     if "scikit-learn:" in name and f"-sklearn-{sklearn.__version__}:" not in name:
         pytest.skip("scikit-learn's models load only in the version that wrote them")
+    if name.endswith("law") and IS_OLD_STACK:
+        pytest.skip(
+            "SciPy's laws hold a random state, which NumPy 1 cannot read from 2"
+        )
     found = behaviour(pickle.loads(data), learner_tables()[table])
     assert_keeps(plain(found), expected)
 
 
 @pytest.mark.parametrize(("name", "expected"), NUMBERS)
 def test_a_released_call_keeps_its_numbers(name, expected):
+    if name.startswith("cross-fitted") and IS_OLD_STACK:
+        pytest.skip("these learners round their probabilities differently there")
     if name in WITH_IDENTICAL_ROWS:
         expected = {key: value for key, value in expected.items() if key != "edges"}
     assert_keeps(plain(calls()[name]()), expected)

@@ -20,7 +20,7 @@ from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.feature_selection import SelectKBest
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression, Ridge, RidgeClassifier
-from sklearn.metrics import f1_score, make_scorer
+from sklearn.metrics import f1_score, get_scorer, make_scorer
 from sklearn.model_selection import (
     GridSearchCV,
     GroupKFold,
@@ -279,12 +279,15 @@ def test_groups_and_weights_reach_their_consumers(routing):
     with sklearn.config_context(enable_metadata_routing=routing):
         scaler, model = StandardScaler(), RidgeClassifier(alpha=100)
         params = {"scale__sample_weight": weights, "model__sample_weight": weights}
+        scoring = None
         if routing:
             scaler.set_fit_request(sample_weight=True)
             model.set_fit_request(sample_weight=True).set_score_request(
                 sample_weight=True
             )
             params = {"sample_weight": weights}
+            # Before scikit-learn 1.8, a pipeline's own score cannot ask for them.
+            scoring = get_scorer("accuracy").set_score_request(sample_weight=True)
         assert_agrees_with_grid_search(
             Pipeline([("scale", scaler), ("reduce", None), ("model", model)]),
             {"reduce": [None, PCA(2)], "model__alpha": [1, 100]},
@@ -292,6 +295,7 @@ def test_groups_and_weights_reach_their_consumers(routing):
             y,
             params | {"groups": groups},
             cv=GroupKFold(3),
+            scoring=scoring,
         )
 
 
