@@ -48,8 +48,8 @@ class Grid:
         return len({name for name, _ in self.keys[first] ^ self.keys[second]}) == 1
 
 
-def split_grid(estimator: Any, param_grid: Any) -> Grid | None:
-    """None if the steps of the estimator cannot be fitted one by one."""
+def split_grid(estimator: Any, param_grid: Any, metadata: set[str]) -> Grid | None:
+    """None if the estimator's steps cannot be fitted one by one with this metadata."""
     candidates = list(ParameterGrid(param_grid))
     names = {name for candidate in candidates for name in candidate}
     path, model = _find_model(estimator, names)
@@ -64,7 +64,7 @@ def split_grid(estimator: Any, param_grid: Any) -> Grid | None:
         pairs.append((steps.add(of_steps, values), settings.add(of_model, values)))
 
     pipelines = [clone(estimator).set_params(**_cloned(p)) for p in steps.params]
-    if not all(map(_runs_step_by_step, pipelines)):
+    if not all(_runs_step_by_step(pipeline, metadata) for pipeline in pipelines):
         return None
     kinds = [values.of(setting.get(path, model)) for setting in settings.params]
     samplers = [
@@ -117,15 +117,15 @@ def _find_model(estimator: Any, names: set[str]) -> tuple[str, Any]:
     return path, estimator
 
 
-def _runs_step_by_step(estimator: Any) -> bool:
+def _runs_step_by_step(estimator: Any, metadata: set[str]) -> bool:
     """False for a pipeline that transforms its metadata, or has its own way to fit."""
     if not isinstance(estimator, Pipeline):
         return True
     package = type(estimator).fit.__module__.partition(".")[0]
     return (
         package in ("sklearn", "imblearn")
-        and not getattr(estimator, "transform_input", None)
-        and all(_runs_step_by_step(step) for _, step in estimator.steps)
+        and metadata.isdisjoint(getattr(estimator, "transform_input", None) or ())
+        and all(_runs_step_by_step(step, metadata) for _, step in estimator.steps)
     )
 
 

@@ -166,7 +166,7 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
             The fitted search.
         """
         self._check_options()
-        grid = split_grid(self.estimator, self.param_grid)
+        grid = split_grid(self.estimator, self.param_grid, set(params))
         if grid is None:
             super().fit(X, y, **params)
             self.screening_results_ = _unscreened(self.cv_results_, self.refit)

@@ -183,9 +183,10 @@ def _params_by_step(
         return {path: params}
     shares: dict[str, dict[str, Any]] = {name: {} for name, _ in estimator.steps}
     if get_config()["enable_metadata_routing"]:
-        for name, methods in process_routing(estimator, "fit", **params).items():
+        routed = process_routing(estimator, "fit", **params)
+        for name in shares.keys() & routed.keys():
             for method in ("fit", "fit_transform", "fit_resample"):
-                shares[name] |= methods.get(method, {})
+                shares[name] |= routed[name].get(method, {})
     else:
         for key, value in params.items():
             name, _, rest = key.partition("__")

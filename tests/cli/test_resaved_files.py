@@ -127,9 +127,9 @@ SAVERS = {
     "spaces beside quotes": lambda f: text(f, quoting=csv.QUOTE_ALL).replace(
         ",", " , "
     ),
-    "trailing separator": lambda f: text(f, lineterminator=",\n"),
-    "trailing separator in rows": lambda f: text(f, lineterminator=",\n").replace(
-        "kind,", "kind"
+    "trailing separator": lambda f: text(f).replace("\n", ",\n"),
+    "trailing separator in rows": lambda f: (
+        text(f).replace("\n", ",\n").replace("kind,", "kind")
     ),
     "gzip": lambda f: gzip.compress(text(f).encode()),
     "bzip2": lambda f: bz2.compress(text(f).encode()),

@@ -412,3 +412,21 @@ def test_it_passes_every_check_that_a_grid_search_passes(estimator, grid):
 
     ours = failures(ScreenedSearchCV)
     assert not ours or ours.keys() <= failures(GridSearchCV).keys(), ours
+
+
+@pytest.mark.parametrize(("name", "n_tried"), [("X_val", 1), ("sample_weight", 4)])
+def test_only_metadata_that_the_pipeline_transforms_forces_a_full_search(name, n_tried):
+    with sklearn.config_context(enable_metadata_routing=True):
+        model = GaussianNB().set_fit_request(sample_weight=True)
+        steps = [
+            ("scale", None),
+            ("model", model.set_score_request(sample_weight=False)),
+        ]
+        search = ScreenedSearchCV(
+            Pipeline(steps, transform_input=[name]),
+            {"scale": [*map(FunctionTransformer, (abs, np.cbrt, np.sqrt, np.log1p))]},
+            scoring=get_scorer("accuracy").set_score_request(sample_weight=False),
+            n_keep=1,
+            cv=2,
+        ).fit(X, y, sample_weight=np.ones(len(y)))
+    assert len(search.cv_results_["params"]) == n_tried
