@@ -3,6 +3,9 @@ PYTHON ?= python3
 VENV_PYTHON = .venv/bin/python
 NATIVE = $(shell find sklearn_hp/_native -name '*.py*' ! -name '*.pyc' -o -name '[a-z]*.[ch]pp')
 
+# pip does not compile the packages, so Python must keep what it compiles on first use.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test
 
 demo: .venv/package.stamp

@@ -46,3 +46,17 @@ HARD = {
     "Cauchy tails": heavy_tails,
     "points on a curve": curve,
 }
+
+
+def tight_groups(n, d, size, spread=0.1):
+    """Rows and their groups, each a small cloud around a Gaussian centre."""
+    groups = np.arange(n) // size
+    centres = np.random.default_rng(6).standard_normal((groups[-1] + 1, d))
+    return centres[groups] + spread * gaussian(n, d), groups
+
+
+def shifted_groups(n, d, n_groups=2):
+    """Rows and their groups, whose means lie 1.8 apart along the first feature."""
+    X, groups = gaussian(n, d), np.arange(n) % n_groups
+    X[:, 0] += 1.8 * groups
+    return X, groups

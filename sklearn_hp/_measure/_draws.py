@@ -32,7 +32,8 @@ class _Rotation:
     def take(self, quota: int, turn: int) -> IntArray:
         taken = np.minimum(self.sizes, quota)
         stratum = np.repeat(np.arange(len(taken)), taken)
-        place = np.arange(len(stratum)) - (np.cumsum(taken) - taken)[stratum]
+        place = np.arange(len(stratum), dtype=np.int64)
+        place -= (np.cumsum(taken) - taken)[stratum]
         place = (place + turn * quota) % self.sizes[stratum]
         starts = np.cumsum(self.sizes) - self.sizes
         return np.sort(self._members[starts[stratum] + place])
@@ -110,8 +111,9 @@ def deal_blocks(
         return [np.sort(order[block::n_blocks]) for block in range(n_blocks)]
 
     # In pairs if the limit allows, since a matching leaves out a row of an odd block.
-    cuts = 2 * (np.arange(n_blocks + 1) * ((n_rows + 1) // 2) // n_blocks)
+    steps = np.arange(n_blocks + 1, dtype=np.int64)  # The products exceed 32 bits.
+    cuts = 2 * (steps * ((n_rows + 1) // 2) // n_blocks)
     cuts[-1] = n_rows
     if np.diff(cuts).max() > limit:
-        cuts = np.arange(n_blocks + 1) * n_rows // n_blocks
+        cuts = steps * n_rows // n_blocks
     return [slice(*cuts[block : block + 2].tolist()) for block in range(n_blocks)]

@@ -20,13 +20,13 @@ SOURCE_HASH = HP_SOURCE_HASH
 
 cdef extern from "graphs.hpp" namespace "hp" nogil:
     cdef enum class Method:
-        kd_tree, dense_tiles, sparse_tiles, gap_tiles, bit_tiles, host_tiles
+        kd_tree, dense_tiles, byte_tiles, sparse_tiles, gap_tiles, bit_tiles, host_tiles
 
     cdef enum class Metric:
         euclidean, squared_euclidean, manhattan, chebyshev, hamming, jaccard
 
     cdef enum class Instructions:
-        plain, avx2, avx512
+        plain, avx2, avx512, avx512_vnni
 
     cdef cppclass Edge:
         pass
@@ -88,9 +88,12 @@ cdef extern from "graphs.hpp" namespace "hp" nogil:
     Instructions best_instructions()
 
 
-METHODS = ("kd_tree", "dense_tiles", "sparse_tiles", "gap_tiles", "bit_tiles", "host_tiles")
+METHODS = (
+    "kd_tree", "dense_tiles", "byte_tiles", "sparse_tiles", "gap_tiles", "bit_tiles",
+    "host_tiles",
+)
 METRICS = ("euclidean", "sqeuclidean", "manhattan", "chebyshev", "hamming", "jaccard")
-INSTRUCTIONS = ("plain", "avx2", "avx512")[: <int> best_instructions() + 1]
+INSTRUCTIONS = ("plain", "avx2", "avx512", "avx512_vnni")[: <int> best_instructions() + 1]
 
 
 class NoSuchGraph(Exception):

@@ -1,5 +1,8 @@
 #include "graphs.hpp"
 
+#include <optional>
+
+#include "matching/auction.hpp"
 #include "matching/kd_pricer.hpp"
 #include "matching/tile_pricer.hpp"
 #include "search/kd_search.hpp"
@@ -14,9 +17,12 @@ DenseRows dense_rows(const SolverInput& input) {
   return {input.values, input.n_rows, input.n_features};
 }
 
-std::unique_ptr<TileSource> make_source(const SolverInput& input) {
+std::unique_ptr<TileSource> make_source(const SolverInput& input, Runner& runner) {
   const bool squared = input.metric == Metric::squared_euclidean;
-  if (input.method == Method::dense_tiles) {
+  if (input.method == Method::dense_tiles || input.method == Method::byte_tiles) {
+    auto bytes = make_byte_source(dense_rows(input), squared, input.instructions,
+                                  input.method == Method::dense_tiles, runner);
+    if (bytes) return bytes;
     return make_dense_source(dense_rows(input), squared, input.instructions);
   }
   if (input.method == Method::sparse_tiles) {
@@ -61,7 +67,7 @@ template <class Algorithm>
 auto with_search(const SolverInput& input, Algorithm algorithm) {
   Runner runner(input.host, input.method == Method::host_tiles ? 1 : input.n_threads);
   if (input.method == Method::kd_tree) return with_kd_search(input, runner, algorithm);
-  return algorithm(TileSearch(make_source(input), input.constraints, runner));
+  return algorithm(TileSearch(make_source(input, runner), input.constraints, runner));
 }
 
 template <class Norm, std::size_t fixed_size>
@@ -71,6 +77,27 @@ KdPricer<Norm, fixed_size> pricer_for(const KdSearch<Norm, fixed_size>& search) 
 
 TilePricer pricer_for(const TileSearch& search) {
   return TilePricer(search);
+}
+
+// The matching from an auction's duals, where groups call for one. Tiles serve in any
+// dimension then, since partners are no longer near neighbours.
+std::optional<Matching> guided_matching(const SolverInput& input, bool start_paired) {
+  const bool is_dense =
+      input.method == Method::kd_tree || input.method == Method::dense_tiles;
+  if (!is_dense || input.metric == Metric::manhattan) return {};
+  const bool squared = input.metric == Metric::squared_euclidean;
+  Runner runner(input.host, input.n_threads);
+  const std::vector<double> by_row = guess_duals_by_auction(
+      dense_rows(input), squared, input.constraints, input.instructions, runner);
+  if (by_row.empty()) return {};
+  const TileSearch search(
+      make_dense_source(dense_rows(input), squared, input.instructions),
+      input.constraints, runner);
+  std::vector<float> guesses;
+  for (const Vertex row : search.rows())
+    guesses.push_back(static_cast<float>(by_row[row]));
+  TilePricer pricer(search, guesses);
+  return minimum_matching(search, pricer, guesses, start_paired);
 }
 
 // Throws NoSuchGraph if a row has too few neighbours.
@@ -111,10 +138,12 @@ std::vector<Edge> nearest_neighbor_edges(const PairSearch& search,
 }  // namespace
 
 Matching solve_matching(const SolverInput& input, bool start_paired) {
-  Matching matching = with_search(input, [&](const auto& search) {
-    auto pricer = pricer_for(search);
-    return minimum_matching(search, pricer, start_paired);
-  });
+  std::optional<Matching> guided = guided_matching(input, start_paired);
+  Matching matching =
+      guided ? std::move(*guided) : with_search(input, [&](const auto& search) {
+        auto pricer = pricer_for(search);
+        return minimum_matching(search, pricer, {}, start_paired);
+      });
   spot_check(input, matching.certificate, matching.unit);
   return matching;
 }

@@ -2,7 +2,12 @@
 
 #include <algorithm>
 #include <exception>
+#include <new>
 #include <vector>
+
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
 
 namespace hp {
 namespace {
@@ -11,6 +16,53 @@ namespace {
 // cannot, so claim it before memory can run out.
 void prepare_to_throw() {
   [[maybe_unused]] volatile int in_flight = std::uncaught_exceptions();
+}
+
+// Address space that is held back, and then returned to the system. malloc might keep
+// it where a new thread cannot get at it. Only Linux's runtime aborts without.
+class Reserve {
+#if defined(__linux__)
+ public:
+  Reserve() {
+    if (address_ == MAP_FAILED) throw std::bad_alloc();
+  }
+  ~Reserve() { munmap(address_, size); }
+
+ private:
+  static constexpr std::size_t size = 1 << 24;
+  void* address_ =
+      mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+#endif
+};
+
+// Runs `work`, which must not throw, here and on up to n_threads - 1 new threads. They
+// claim their exception state out of a reserve, before any work can use it up. Throws
+// std::bad_alloc if there is no room for the reserve.
+void run_on_threads(std::size_t n_threads, const std::function<void()>& work) {
+  if (n_threads <= 1) return work();
+  std::atomic<bool> may_prepare{false}, may_work{false};
+  std::atomic<std::size_t> n_prepared{0};
+  std::vector<std::thread> threads;
+  const auto help = [&] {
+    while (!may_prepare) std::this_thread::yield();
+    prepare_to_throw();
+    ++n_prepared;
+    while (!may_work) std::this_thread::yield();
+    work();
+  };
+  {
+    [[maybe_unused]] Reserve reserve;
+    try {
+      while (threads.size() + 1 < n_threads) threads.emplace_back(help);
+    } catch (const std::exception&) {
+      // The system has no room for another thread. Those that started share the tasks.
+    }
+  }
+  may_prepare = true;
+  while (n_prepared < threads.size()) std::this_thread::yield();
+  may_work = true;
+  work();
+  for (std::thread& thread : threads) thread.join();
 }
 
 }  // namespace
@@ -44,7 +96,6 @@ void Runner::run(std::size_t n_tasks, const std::function<void(std::size_t)>& ta
   std::atomic<std::size_t> next{0};
   std::exception_ptr first_error;
   const auto work = [&] {
-    prepare_to_throw();
     try {
       for (std::size_t index = next++; index < n_tasks; index = next++) {
         poll();
@@ -55,16 +106,7 @@ void Runner::run(std::size_t n_tasks, const std::function<void(std::size_t)>& ta
     }
   };
 
-  std::vector<std::thread> threads;
-  try {
-    while (threads.size() + 1 < std::min(n_threads_, n_tasks)) {
-      threads.emplace_back(work);
-    }
-  } catch (const std::exception&) {
-    // The system has no room for another thread. Those that started share the tasks.
-  }
-  work();
-  for (std::thread& thread : threads) thread.join();
+  run_on_threads(std::min(n_threads_, n_tasks), work);
   if (first_error) std::rethrow_exception(first_error);
 }
 

@@ -8,7 +8,8 @@ namespace hp {
 // How pairs are found, and so which description of the rows is read.
 enum class Method {
   kd_tree,
-  dense_tiles,
+  dense_tiles,  // of floats or of bytes, whichever should be faster
+  byte_tiles,
   sparse_tiles,
   gap_tiles,
   bit_tiles,
@@ -26,8 +27,8 @@ enum class Metric {
 
 struct SolverInput {
   Method method;
-  // Dense and sparse tiles take the first two, the kd-tree three, and gap tiles the
-  // next two with Manhattan. Bit tiles take Jaccard, and host tiles ignore it.
+  // Dense, byte and sparse tiles take the first two, the kd-tree three, and gap tiles
+  // the next two with Manhattan. Bit tiles take Jaccard, and host tiles ignore it.
   Metric metric;
   Vertex n_rows;
   std::size_t n_features;

@@ -6,6 +6,8 @@
 #include <limits>
 #include <stdexcept>
 
+#include "portable.hpp"
+
 namespace hp {
 
 // A point's number. 32 bits cover far more rows than fit in memory beside a graph,
@@ -79,7 +81,7 @@ struct BitRows {
 };
 
 // The vector instructions that the kernels may use.
-enum class Instructions { plain, avx2, avx512 };
+enum class Instructions { plain, avx2, avx512, avx512_vnni };
 
 // What the caller knows about the rows, by row number.
 struct Constraints {

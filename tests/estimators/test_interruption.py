@@ -101,3 +101,31 @@ def test_running_out_of_memory_is_an_exception_and_no_crash():
     with run(CRAMPED) as process:
         assert list(process.stdout) == ["MemoryError True True\n"] * 3
         assert process.wait() == 0
+
+
+# Each cap leaves a little more room, so some thread starts with almost none.
+CAPPED_THREADS = """
+import os, resource
+from sklearn_hp._graphs import Points, minimum_spanning_trees
+
+points = Points(rng.normal(size=(600, 2)))
+expected = minimum_spanning_trees(points, 1)
+points._n_threads = 3
+with open("/proc/self/statm") as statm:
+    used = int(statm.read().split()[0]) * resource.getpagesize()
+stack = resource.getrlimit(resource.RLIMIT_STACK)[0]
+for room in [*range(stack - 2**17, stack + 2**17, 2**12), stack + 2**24, 2**30]:
+    if os.fork() == 0:
+        resource.setrlimit(resource.RLIMIT_AS, (used + room,) * 2)
+        try:
+            os._exit(int((minimum_spanning_trees(points, 1) != expected).any()))
+        except MemoryError:
+            os._exit(2)
+    print({0: "solved", 2: "MemoryError"}.get(os.wait()[1] / 256, "crash"))
+raise SystemExit
+"""
+
+
+def test_a_thread_without_room_is_a_memory_error_and_no_abort():
+    with run(CAPPED_THREADS) as process:
+        assert set(process.stdout) == {"MemoryError\n", "solved\n"}

@@ -73,14 +73,14 @@ def force(monkeypatch, method, instructions=None):
     monkeypatch.setattr(_solver, "prefers_kd_tree", lambda *_: method == "kd_tree")
     if method == "host_tiles":
         monkeypatch.setattr(_solver, "_compiled_input", lambda *_: None)
-    if instructions is not None:
-        monkeypatch.setattr(
-            _exact,
-            "solver_input",
-            lambda *args: replace(
-                _solver.solver_input(*args), instructions=instructions
-            ),
-        )
+    changes = {"instructions": instructions} if instructions else {}
+    if method == "byte_tiles":
+        changes["method"] = method
+    monkeypatch.setattr(
+        _exact,
+        "solver_input",
+        lambda *args: replace(_solver.solver_input(*args), **changes),
+    )
 
 
 def distance_matrix(X, metric="euclidean", groups=None):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.pairwise import cosine_distances
 
 from sklearn_hp._graphs._exact import minimum_matchings
@@ -152,3 +153,37 @@ def test_a_long_line_pairs_its_neighbours():
     x = np.random.default_rng(9).random(40_000)
     edges = minimum_matchings(Points(x[:, None]), 1)
     assert as_set(edges) == as_set(np.argsort(x).reshape(-1, 2))
+
+
+def auctioned(points, capsys):
+    """The matching, which must have started from an auction."""
+    points._verbose = 1
+    edges = minimum_matchings(points, 1)
+    assert "auction" in capsys.readouterr().out
+    return edges
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean"])
+def test_two_shifted_groups_are_matched_as_scipy_assigns_them(capsys, metric):
+    groups = np.arange(601) % 2
+    X = np.random.default_rng(10).normal(size=(601, 2)) + 4 * groups[:, None]
+    D = distance_matrix(X, metric)
+    across = D[::2, 1::2]
+    edges = auctioned(Points(X, metric=metric, groups=groups), capsys)
+    expected = across[linear_sum_assignment(across)].sum()
+    assert weight(D, edges) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("spread", [0, 1e-9, 0.1])
+@pytest.mark.parametrize("far", [0, 1e7])
+@pytest.mark.parametrize("d", [2, 20])
+def test_an_auction_leaves_the_optimum_as_it_is(monkeypatch, capsys, d, far, spread):
+    rng = np.random.default_rng(11)
+    groups = np.arange(405) // 27
+    X = rng.normal(size=(15, d))[groups] + spread * rng.normal(size=(405, d))
+    X[groups == 3] += far
+    D = distance_matrix(X, groups=groups)
+    edges = auctioned(Points(X, groups=groups), capsys)
+    force(monkeypatch, "host_tiles")
+    expected = minimum_matchings(Points(X, groups=groups), 1)
+    assert weight(D, edges) == pytest.approx(weight(D, expected), rel=1e-9)

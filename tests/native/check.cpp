@@ -9,6 +9,7 @@
 #include <string>
 
 #include "graphs.hpp"
+#include "matching/auction.hpp"
 #include "spot_check.hpp"
 
 using namespace hp;
@@ -103,9 +104,9 @@ struct Data {
 double best_matching_weight(const Data& data) {
   std::vector<double> best(1 << data.n, 0);
   for (unsigned set = 1; set < best.size(); ++set) {
-    const int u = __builtin_ctz(set);
+    const int u = lowest_bit(set);
     const unsigned rest = set & (set - 1);
-    best[set] = __builtin_popcount(set) % 2 == 1 ? best[rest] : infinity;
+    best[set] = count_bits(set) % 2 == 1 ? best[rest] : infinity;
     for (int v = u + 1; v < data.n; ++v) {
       if (rest >> v & 1) {
         best[set] = std::min(best[set], best[rest ^ 1 << v] + data.distance(u, v));
@@ -167,9 +168,11 @@ void check_every_search(Data data, const std::string& name) {
        {Method::kd_tree, Method::sparse_tiles, Method::host_tiles}) {
     check(method, {});
   }
-  for (const auto set :
-       {Instructions::plain, Instructions::avx2, Instructions::avx512}) {
+  for (const auto set : {Instructions::plain, Instructions::avx2, Instructions::avx512,
+                         Instructions::avx512_vnni}) {
+    if (set > best_instructions()) continue;
     check(Method::dense_tiles, set);
+    if (data.n < 1000) check(Method::byte_tiles, set);
   }
 }
 
@@ -236,6 +239,21 @@ void check_the_direct_searches(Instructions instructions) {
   expect(is_close(nearest.lengths[0], 1 - in_both / in_either), "a Jaccard distance");
 }
 
+// Dense rows in tight groups start from an auction. Sparse ones do not.
+void check_the_auction(Vertex n) {
+  Data data(far_clusters, n, 3, true, 1);
+  for (Vertex row = 0; row < n; ++row) data.groups[row] = row / (n / 5 | 1);
+  const SolverInput input = data.input(Method::kd_tree, best_instructions());
+  Runner runner(input.host, 1);
+  expect(!guess_duals_by_auction({input.values, n, 3}, false, input.constraints, {},
+                                 runner)
+              .empty(),
+         "tight groups get an auction");
+  expect(is_close(matching_weight(data, Method::kd_tree, best_instructions()),
+                  matching_weight(data, Method::sparse_tiles, {})),
+         "matching from an auction");
+}
+
 // Raised duals still prove something, but no longer of all pairs.
 void check_that_the_spot_check_rejects_raised_duals() {
   Data data(gaussian, 60, 3, false, 0);
@@ -258,10 +276,11 @@ void check_that_the_spot_check_rejects_raised_duals() {
 int main() {
   check_that_the_spot_check_rejects_raised_duals();
   check_that_false_certificates_are_rejected();
-  for (const auto set :
-       {Instructions::plain, Instructions::avx2, Instructions::avx512}) {
+  for (const auto set : {Instructions::plain, Instructions::avx2, Instructions::avx512,
+                         Instructions::avx512_vnni}) {
     check_the_direct_searches(set);
   }
+  for (const Vertex n : {300, 301}) check_the_auction(n);
   unsigned seed = 0;
   for (int family = 0; family < n_families; ++family) {
     for (const Vertex n : {4, 5, 8, 11, 13, 14, 60, 201, 1100}) {

@@ -16,7 +16,8 @@ pytestmark = pytest.mark.skipif(not NATIVE.exists(), reason="a wheel holds no C+
 # What each folder, or file at the top, may include beside itself.
 BASE = {"types", "runner"}
 MAY_INCLUDE = {
-    "types": set(),
+    "portable": set(),
+    "types": {"portable"},
     "runner": {"types"},
     "solver_input": BASE,
     "blossom": BASE,

@@ -6,8 +6,23 @@
 namespace hp {
 namespace {
 
-// Wide enough for the sum of any number of weights.
-using Total = __int128;
+// An integer of two words, wide enough for the sum of any number of weights.
+class Total {
+ public:
+  void operator+=(Weight weight) {
+    const std::uint64_t before = low_;
+    low_ += static_cast<std::uint64_t>(weight);
+    high_ += (low_ < before) - (weight < 0);
+  }
+
+  bool operator==(const Total& other) const {
+    return low_ == other.low_ && high_ == other.high_;
+  }
+
+ private:
+  std::uint64_t low_ = 0;
+  std::int64_t high_ = 0;
+};
 
 void require(bool holds, const char* condition) {
   if (holds) return;
@@ -37,7 +52,7 @@ void verify_odd_sets(const Certificate& certificate, Vertex n_vertices) {
 }
 
 Total matching_weight(const std::vector<Vertex>& mate, const Graph& graph) {
-  Total total = 0;
+  Total total;
   for (Vertex v = 0; v < graph.size(); ++v) {
     const Graph::Arc arc = graph.find(v, mate[v]);
     require(arc != graph.end(v) && mate[mate[v]] == v, "the matching is not perfect");
@@ -115,7 +130,7 @@ Weight Duals::shared_by_positions(Vertex first, Vertex last) const {
   const Weight at_ends = std::min(to_block_end_[first], from_block_start_[last - 1]);
   const Vertex n_between = last_block - first_block - 1;
   if (n_between == 0 || at_ends == 0) return at_ends;
-  const int level = 31 - __builtin_clz(n_between);
+  const int level = highest_bit(n_between);
   const std::vector<Weight>& minima = over_blocks_[level];
   return std::min(
       {at_ends, minima[first_block + 1], minima[last_block - (1 << level)]});
@@ -141,7 +156,7 @@ void verify(const Certificate& certificate, const Graph& graph, Runner& runner) 
     }
   }
 
-  Total dual_total = 0;
+  Total dual_total;
   for (const Weight dual : certificate.vertex_dual) dual_total += dual;
   for (const OddSet& set : certificate.odd_sets) dual_total += set.dual;
   require(matching_weight(certificate.mate, graph) == dual_total,

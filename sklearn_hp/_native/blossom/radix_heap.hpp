@@ -23,7 +23,7 @@ class RadixHeap {
       due_now_.push_back(event);
       return;
     }
-    const int bucket = 63 - __builtin_clzll(event.time ^ last_time_);
+    const int bucket = highest_bit(event.time ^ last_time_);
     buckets_[bucket].push_back(event);
     occupied_ |= std::uint64_t{1} << bucket;
   }
@@ -54,7 +54,7 @@ class RadixHeap {
   void advance() {
     due_now_.clear();
     n_served_ = 0;
-    std::vector<Event>& bucket = buckets_[__builtin_ctzll(occupied_)];
+    std::vector<Event>& bucket = buckets_[lowest_bit(occupied_)];
     occupied_ &= occupied_ - 1;
     last_time_ = bucket.front().time;
     for (const Event& event : bucket) last_time_ = std::min(last_time_, event.time);

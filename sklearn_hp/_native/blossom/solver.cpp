@@ -9,16 +9,18 @@ namespace {
 
 // Vertices are numbered in spatial order, so the searches that start in a run of this
 // many stay within the processor's cache.
-constexpr Vertex region_size = 8192;
+constexpr Vertex region_size = 2048;
+constexpr Vertex region_growth = 8;
 
-// The last few searches of a region are long, and are left to run with all the others.
-constexpr std::size_t left_in_region = 32;
+// The last few searches of a region are long, and are left to a larger region.
+constexpr std::size_t left_in_region = 16;
 
 constexpr std::size_t edges_in_scale = 4;
 
 }  // namespace
 
-BlossomSolver::BlossomSolver(const Graph& graph, Runner& runner)
+BlossomSolver::BlossomSolver(const Graph& graph, const std::vector<Weight>& guesses,
+                             Runner& runner)
     : graph_(graph),
       runner_(runner),
       blossoms_(graph),
@@ -26,7 +28,11 @@ BlossomSolver::BlossomSolver(const Graph& graph, Runner& runner)
       places_(graph.size()),
       alarms_(graph.size()),
       last_joined_(graph.size(), -1) {
-  match_large_scales(start_duals());
+  if (guesses.empty()) {
+    match_large_scales(start_duals());
+  } else {
+    start_duals_near(guesses);
+  }
   for (Vertex v = 0; v < graph.size(); ++v) {
     runner.poll(v);
     match_greedily(v);
@@ -48,9 +54,23 @@ std::vector<std::vector<Vertex>> BlossomSolver::start_duals() {
     const std::size_t n_lightest = std::min(edges_in_scale, weights.size());
     std::partial_sort(weights.begin(), weights.begin() + n_lightest, weights.end());
     blossoms_.add_to_dual(v, weights[0] / 2);
-    by_scale[__builtin_clzll(weights[n_lightest - 1] | 1)].push_back(v);
+    by_scale[63 - highest_bit(weights[n_lightest - 1] | 1)].push_back(v);
   }
   return by_scale;
+}
+
+// Each end of an edge gives up half of what the guesses exceed its weight by.
+void BlossomSolver::start_duals_near(const std::vector<Weight>& guesses) {
+  for (Vertex v = 0; v < graph_.size(); ++v) {
+    runner_.poll(v);
+    if (graph_.begin(v) == graph_.end(v)) throw NoSuchGraph();
+    Weight excess = 0;
+    for (Graph::Arc arc = graph_.begin(v); arc != graph_.end(v); ++arc) {
+      excess =
+          std::max(excess, guesses[v] + guesses[graph_.head(arc)] - graph_.weight(arc));
+    }
+    blossoms_.add_to_dual(v, guesses[v] - (excess + 1) / 2);
+  }
 }
 
 // A tree that must grow far would sweep through every denser region that is already
@@ -99,9 +119,11 @@ std::vector<Vertex> BlossomSolver::unmatched_leaders(Vertex first, Vertex last) 
 
 void BlossomSolver::solve() {
   const Vertex n = graph_.size();
-  for (Vertex first = 0; n > 4 * region_size && first < n; first += region_size) {
-    const auto roots = unmatched_leaders(first, std::min(n, first + region_size));
-    if (roots.size() > left_in_region) grow_forest(roots, left_in_region);
+  for (Vertex size = region_size; size < n / 16; size *= region_growth) {
+    for (Vertex first = 0; first < n; first += size) {
+      const auto roots = unmatched_leaders(first, std::min(n, first + size));
+      if (roots.size() > left_in_region) grow_forest(roots, left_in_region);
+    }
   }
   grow_forest(unmatched_leaders(0, n), 0);
   // Setting up a solver costs about as much as scanning every arc a few times.

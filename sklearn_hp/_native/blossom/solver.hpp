@@ -20,8 +20,9 @@ struct BeyondRepair : std::runtime_error {
 // slack, and matched edges, tree edges and blossom cycles have none.
 class BlossomSolver {
  public:
-  // Starts from a greedy matching. The graph must outlive the solver.
-  BlossomSolver(const Graph& graph, Runner& runner);
+  // Starts from a greedy matching, and from `guesses` at the duals unless that is
+  // empty. The graph must outlive the solver.
+  BlossomSolver(const Graph& graph, const std::vector<Weight>& guesses, Runner& runner);
 
   // Augments until every vertex is matched, or throws NoSuchGraph.
   void solve();
@@ -75,6 +76,7 @@ class BlossomSolver {
 
   // solver.cpp: the changes made while no tree stands.
   std::vector<std::vector<Vertex>> start_duals();
+  void start_duals_near(const std::vector<Weight>& guesses);
   void match_large_scales(const std::vector<std::vector<Vertex>>& by_scale);
   void match_greedily(Vertex v);
   std::vector<Vertex> unmatched_leaders(Vertex first, Vertex last) const;

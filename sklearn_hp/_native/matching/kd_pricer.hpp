@@ -121,12 +121,15 @@ class KdPricer final : public Pricer {
                         {tree, pricing.rules.tie_sets()},
                         summarize_duals(tree, pricing.duals)};
     const std::vector<PricedEdge> edges = search_from(likely, shared);
-    if (unlikely.size() > likely.size() && !(thorough && edges.empty())) return edges;
+    if (unlikely.size() > likely.size() && !(thorough && count_violated(edges) == 0))
+      return edges;
     return joined({edges, search_from(unlikely, shared)});
   }
 
  private:
-  static constexpr std::size_t n_candidates = 8;
+  // In two or three dimensions, further neighbours cost less than the repairs they
+  // spare.
+  static constexpr std::size_t n_candidates = fixed_size > 0 ? 10 : 8;
 
   using Shared = typename PricingVisitor<Norm>::Shared;
 
@@ -137,7 +140,8 @@ class KdPricer final : public Pricer {
         vertices.size(), queries_per_task, [&](auto first, auto last) {
           PricedLists worst(1, shared.pricing.per_vertex, 0);
           for (std::size_t k = first; k < last; ++k) {
-            worst.restart(0, 0);
+            // A pair that is nearly violated is likely to be so in the next round.
+            worst.restart(0, shared.pricing.grid.weight(reach_[vertices[k]] / 5));
             PricingVisitor<Norm> visitor(shared, vertices[k], worst);
             search_.tree().search(vertices[k], visitor);
             append(worst, found[first / queries_per_task]);

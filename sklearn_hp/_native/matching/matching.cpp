@@ -20,7 +20,8 @@ constexpr std::size_t first_edges_per_vertex = 4;
 
 class PriceAndRepair {
  public:
-  PriceAndRepair(const PairSearch& search, Pricer& pricer, const Start& start)
+  PriceAndRepair(const PairSearch& search, Pricer& pricer,
+                 const std::vector<float>& guesses, const Start& start)
       : search_(search),
         runner_(search.runner()),
         ghost_(search.size() % 2 == 1 ? search.size() : no_vertex),
@@ -32,13 +33,21 @@ class PriceAndRepair {
     bridges_.emplace(search, graph_, grid_);
     add_new(start.edges);
     if (ghost_ != no_vertex) connect_ghost(start);
+    for (const float guess : guesses) {
+      const Weight size = grid_.weight(std::abs(guess));
+      guesses_.push_back(guess < 0 ? -size : size);
+    }
+    if (ghost_ != no_vertex && !guesses.empty()) guesses_.push_back(ghost_weight / 2);
   }
 
   Matching run() {
+    bool is_nearly_done = false;
     for (std::size_t round = 1;; ++round) {
       Certificate certificate = solve();
-      const std::vector<PricedEdge> edges = price(Duals(certificate), round);
+      const std::vector<PricedEdge> edges =
+          price(Duals(certificate), round, is_nearly_done);
       const std::size_t n_violated = count_violated(edges);
+      is_nearly_done = 200 * n_violated < static_cast<std::size_t>(graph_.size());
       runner_.report("matching round " + std::to_string(round) + ": " +
                      std::to_string(graph_.n_edges()) + " edges, " +
                      std::to_string(n_violated) + " violated pairs");
@@ -54,15 +63,25 @@ class PriceAndRepair {
   }
 
  private:
+  // Carries on if it can, else starts from the guesses, and last of all from nothing.
   Certificate solve() {
-    if (!solver_) solver_.emplace(graph_, runner_);
-    try {
-      solver_->solve();
-    } catch (const BeyondRepair&) {
-      solver_.emplace(graph_, runner_);
+    if (solver_ && try_to_solve()) return solver_->certificate();
+    solver_.emplace(graph_, guesses_, runner_);
+    if (!try_to_solve()) {
+      guesses_.clear();
+      solver_.emplace(graph_, guesses_, runner_);
       solver_->solve();
     }
     return solver_->certificate();
+  }
+
+  bool try_to_solve() {
+    try {
+      solver_->solve();
+    } catch (const BeyondRepair&) {
+      return false;
+    }
+    return true;
   }
 
   void add_new(std::vector<MeasuredEdge> pairs) {
@@ -93,7 +112,8 @@ class PriceAndRepair {
   }
 
   // Distinct new edges.
-  std::vector<PricedEdge> price(const Duals& duals, std::size_t round) {
+  std::vector<PricedEdge> price(const Duals& duals, std::size_t round,
+                                bool is_nearly_done) {
     // Data that is still far from settled after a few rounds gets more edges in each,
     // as far as memory allows.
     const std::size_t wanted = first_edges_per_vertex
@@ -102,7 +122,9 @@ class PriceAndRepair {
     const Pricing pricing{duals, grid_, graph_, search_.rules(),
                           std::min(wanted, affordable)};
 
-    std::vector<PricedEdge> edges = bridges_->price(pricing);
+    // The last few violated pairs are found sooner by exact pricing than by bridges.
+    std::vector<PricedEdge> edges;
+    if (!is_nearly_done) edges = bridges_->price(pricing);
     if (ghost_ != no_vertex) price_ghost(duals, edges);
     edges = joined({edges, pricer_.price(pricing, count_violated(edges) == 0)});
     edges = joined({edges, substitutes_.vary(edges, pricing)});
@@ -163,14 +185,17 @@ class PriceAndRepair {
   Pricer& pricer_;
   Substitutes substitutes_;
   Graph graph_;
+  std::vector<Weight> guesses_;  // at the duals, if there are any
   std::optional<Bridges> bridges_;
   std::optional<BlossomSolver> solver_;  // empty if the next solve starts afresh
 };
 
 }  // namespace
 
-Matching minimum_matching(const PairSearch& search, Pricer& pricer, bool start_paired) {
-  return PriceAndRepair(search, pricer, find_start(search, start_paired)).run();
+Matching minimum_matching(const PairSearch& search, Pricer& pricer,
+                          const std::vector<float>& guesses, bool start_paired) {
+  return PriceAndRepair(search, pricer, guesses, find_start(search, start_paired))
+      .run();
 }
 
 }  // namespace hp

@@ -18,7 +18,9 @@ struct Matching {
 
 // Solves on a few candidate edges, prices all other pairs against the duals, adds those
 // that could help, and repeats until there are none. With `start_paired`, the rows
-// (0, 1), (2, 3), ... are known to be a good matching. Throws NoSuchGraph.
-Matching minimum_matching(const PairSearch& search, Pricer& pricer, bool start_paired);
+// (0, 1), (2, 3), ... are known to be a good matching. The duals start from `guesses`,
+// which has a length for each vertex or is empty. Throws NoSuchGraph.
+Matching minimum_matching(const PairSearch& search, Pricer& pricer,
+                          const std::vector<float>& guesses, bool start_paired);
 
 }  // namespace hp

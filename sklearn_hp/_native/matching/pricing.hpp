@@ -130,8 +130,8 @@ class Pricer {
   // Distinct allowed pairs that are likely to hold most of the optimum. Called once.
   virtual std::vector<MeasuredEdge> candidates() = 0;
 
-  // Violated pairs outside the graph, perhaps with repeats. A thorough search finds
-  // some if there are any; otherwise only the cheap places are looked at.
+  // Pairs outside the graph, perhaps with repeats. A thorough search finds violated
+  // ones if there are any; otherwise only the cheap places are looked at.
   virtual std::vector<PricedEdge> price(const Pricing& pricing, bool thorough) = 0;
 };
 

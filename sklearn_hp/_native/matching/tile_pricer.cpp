@@ -12,6 +12,9 @@ namespace {
 // Each vertex lists this many partners, and the first few go into the graph at once.
 constexpr std::size_t list_size = 16;
 constexpr std::size_t n_candidates = 6;
+// Where guesses are given, many partners are nearly as good as the best.
+constexpr std::size_t guided_list_size = 24;
+constexpr std::size_t n_guided_candidates = 10;
 constexpr int n_damped_steps = 5;
 constexpr std::size_t lists_per_task = 2048;
 
@@ -181,10 +184,13 @@ std::vector<PricedEdge> rescan(const TileSearch& search, const Pricing& pricing,
 
 std::vector<MeasuredEdge> TilePricer::candidates() {
   const Anchors anchors(search_);
-  const NeighborLists to_anchors =
-      anchors.nearest_to_all(guess_anchor_duals(anchors, search_.size()));
-  const std::vector<float> discounts = guess_all_duals(to_anchors);
-  lists_ = list_all_pairs(search_, list_size, discounts, to_anchors);
+  const bool is_guided = !guesses_.empty();
+  const NeighborLists to_anchors = anchors.nearest_to_all(
+      is_guided ? guesses_ : guess_anchor_duals(anchors, search_.size()));
+  const std::vector<float> discounts =
+      is_guided ? guesses_ : guess_all_duals(to_anchors);
+  lists_ = list_all_pairs(search_, is_guided ? guided_list_size : list_size, discounts,
+                          to_anchors);
 
   // An unlisted pair has length - discount(v) >= bound(u), and the same the other way
   // round. The mean of the two splits into one term for each end.
@@ -195,7 +201,8 @@ std::vector<MeasuredEdge> TilePricer::candidates() {
                                         : (bound + discounts[v] - rounding) / 2);
   }
 
-  std::vector<MeasuredEdge> edges = edges_of(lists_, n_candidates, search_.runner());
+  std::vector<MeasuredEdge> edges = edges_of(
+      lists_, is_guided ? n_guided_candidates : n_candidates, search_.runner());
   if (!search_.shortlists_are_exact()) search_.measure_many(edges);
   return edges;
 }

@@ -12,7 +12,9 @@ namespace hp {
 // whose potential has outgrown what their list can vouch for.
 class TilePricer final : public Pricer {
  public:
-  explicit TilePricer(const TileSearch& search) : search_(search) {}
+  // Without guesses, it makes its own from a sample of the vertices.
+  explicit TilePricer(const TileSearch& search, std::vector<float> guesses = {})
+      : search_(search), guesses_(std::move(guesses)) {}
 
   std::vector<MeasuredEdge> candidates() override;
   std::vector<PricedEdge> price(const Pricing& pricing, bool thorough) override;
@@ -22,6 +24,7 @@ class TilePricer final : public Pricer {
   std::vector<PricedEdge> price_unlisted(const Pricing& pricing) const;
 
   const TileSearch& search_;
+  std::vector<float> guesses_;
   NeighborLists lists_{0, 0, infinity};
   // A pair that is in neither end's list is at least as long as the sum of their radii.
   std::vector<double> radius_;

@@ -8,8 +8,7 @@
 // which keeps |b| and so the margin small even when clusters lie far apart.
 #include <cmath>
 
-#include "kernels.hpp"
-#include "spatial_order.hpp"
+#include "euclidean_source.hpp"
 
 namespace hp {
 namespace {
@@ -18,37 +17,12 @@ constexpr std::size_t max_columns = 4 * strip_width;
 constexpr double norm_error = 10 * 0x1p-24;
 constexpr double underflow_error = 0x1p-100;
 
-// A float32 above `reach` by more than the kernel's own rounding. It is finite, so that
-// adding two of them gives no NaN.
-float float_above(double reach) {
-  reach = std::clamp(reach, -1e37, 1e37);
-  return static_cast<float>(reach + 0x1p-22 * std::abs(reach));
-}
-
-class DenseSource final : public TileSource {
+class DenseSource final : public EuclideanSource {
  public:
-  DenseSource(const DenseRows& data, bool squared, Instructions instructions)
-      : data(data), squared(squared), kernels(choose_kernels(instructions)) {}
+  using EuclideanSource::EuclideanSource;
 
   std::size_t tile_width() const override { return max_columns; }
-  bool hits_are_exact() const override { return false; }
   std::unique_ptr<Tile> make_tile(std::vector<Vertex> columns) const override;
-
-  std::vector<Vertex> row_order(Runner& runner) const override {
-    return spatial_order(data, max_columns, runner);
-  }
-
-  void fill_distances(Span<MeasuredEdge> pairs, const Vertex* rows) const override {
-    for (MeasuredEdge& pair : pairs) {
-      const double square = kernels.squared_distance(
-          data.row(rows[pair.u]), data.row(rows[pair.v]), data.n_features);
-      pair.length = squared ? square : std::sqrt(square);
-    }
-  }
-
-  DenseRows data;
-  bool squared;
-  Kernels kernels;
 };
 
 class DenseTile final : public Tile {
@@ -65,16 +39,14 @@ class DenseTile final : public Tile {
   }
 
   void scan(Scan& scan) const override {
-    Columns columns;
-    const Reach widest = widest_reach(scan.column_reach);
+    TermArrays<max_columns> columns = terms_;
     for (std::size_t c = 0; c < n_columns_; ++c) {
-      const Reach& reach = scan.column_reach[c];
-      columns.first_reach[c] = float_above(reach.first);
-      columns.second_reach[c] = float_above(reach.second);
+      columns.set_reach(c, scan.column_reach[c]);
     }
+    const Reach widest = widest_reach(scan.column_reach);
 
     scan.floats.resize(panel_height * depth_);
-    Rows rows{{scan.floats.data(), depth_, {}, {}, {}}, {}, 0};
+    Rows rows;
     for (std::uint32_t row = 0; row < scan.rows.size(); ++row) {
       add_row(row, widest, scan, rows);
       if (rows.size == panel_height) multiply(rows, columns, scan);
@@ -83,19 +55,10 @@ class DenseTile final : public Tile {
   }
 
  private:
-  struct alignas(64) StripRow {
-    float values[strip_width];
-  };
-
-  struct alignas(64) Columns {
-    float first_reach[max_columns] = {};
-    float second_reach[max_columns] = {};
-  };
-
   struct Rows {
-    Panel panel;
+    TermArrays<panel_height> terms;
     std::uint32_t index[panel_height];  // into Scan::rows
-    std::size_t size;
+    std::size_t size = 0;
   };
 
   // The median of three columns in each feature, which one outlier cannot drag away.
@@ -115,9 +78,6 @@ class DenseTile final : public Tile {
   }
 
   void pack(const std::vector<Vertex>& columns) {
-    // An infinite norm keeps the padding of the last strip from being wanted.
-    std::fill(std::begin(norms_), std::end(norms_),
-              std::numeric_limits<float>::infinity());
     std::vector<float> centered(strip_width * depth_);
     for (std::size_t strip = 0; strip < n_strips_; ++strip) {
       const std::size_t first = strip * strip_width;
@@ -125,7 +85,7 @@ class DenseTile final : public Tile {
       for (std::size_t c = 0; c < width; ++c) {
         const double norm = center(columns[first + c], &centered[c * depth_]);
         centered[c * depth_ + depth_ - 1] = static_cast<float>(std::sqrt(norm));
-        norms_[first + c] = static_cast<float>(norm * (1 - norm_error));
+        terms_.norms[first + c] = static_cast<float>(norm * (1 - norm_error));
         radius_ = std::max(radius_, std::sqrt(norm));
       }
       for (std::size_t f = 0; f < depth_; ++f) {
@@ -147,42 +107,34 @@ class DenseTile final : public Tile {
     }
 
     values[depth_ - 1] = static_cast<float>(from_center * product_error_ / 2);
-    rows.panel.norms[rows.size] =
+    rows.terms.norms[rows.size] =
         static_cast<float>(norm * (1 - norm_error) - underflow_error);
-    rows.panel.first_reach[rows.size] = float_above(reach.first);
-    rows.panel.second_reach[rows.size] = float_above(reach.second);
+    rows.terms.set_reach(rows.size, reach);
     rows.index[rows.size++] = row;
   }
 
   // Collects the hits of the panel's rows, and empties it.
-  void multiply(Rows& rows, const Columns& columns, Scan& scan) const {
+  void multiply(Rows& rows, const TermArrays<max_columns>& columns, Scan& scan) const {
     // A bound that is off by under 1/256 of itself ranks pairs well enough.
     const auto close_share =
         static_cast<float>(128 * (product_error_ + 2 * norm_error));
+    Operands<float> operands{{}, nullptr,         depth_, rows.terms.from(0),
+                             {}, source_.squared, nullptr};
+    for (std::size_t r = 0; r < panel_height; ++r) {
+      operands.rows[r] = &scan.floats[r * depth_];
+    }
     Block block;
     for (std::size_t strip = 0; strip < n_strips_; ++strip) {
       const auto first = static_cast<std::uint32_t>(strip * strip_width);
-      source_.kernels.multiply(
-          rows.panel,
-          {values_[strip * depth_].values, norms_ + first, columns.first_reach + first,
-           columns.second_reach + first},
-          source_.squared, block);
-      // One loop over the rows with hits is mispredicted less than a test of each row.
-      unsigned hit_rows = 0;
-      for (std::size_t r = 0; r < rows.size; ++r) {
-        hit_rows |= (block.wanted[r] != 0) << r;
-      }
-      while (hit_rows != 0) {
-        const int r = __builtin_ctz(hit_rows);
-        const int c = __builtin_ctzll(block.wanted[r]);
-        block.wanted[r] &= block.wanted[r] - 1;
-        hit_rows &= hit_rows - (block.wanted[r] == 0);
+      operands.strip = values_[strip * depth_].values;
+      operands.of_columns = columns.from(first);
+      source_.kernels.multiply(operands, block);
+      block.drain(rows.size, [&](int r, int c) {
         const double square = std::max(block.squares[r][c], 0.0f);
-        const double norms = rows.panel.norms[r] + norms_[first + c] + 0x1p-80;
-        scan.hits.push_back({rows.index[r], first + c,
-                             source_.squared ? square : std::sqrt(square),
+        const double norms = rows.terms.norms[r] + terms_.norms[first + c] + 0x1p-80;
+        scan.hits.push_back({rows.index[r], first + c, source_.from_square(square),
                              square > close_share * norms});
-      }
+      });
     }
     rows.size = 0;
   }
@@ -193,9 +145,9 @@ class DenseTile final : public Tile {
   std::size_t depth_;  // the features, and one more for the margin
   double product_error_;
   std::vector<double> center_;
-  double radius_ = 0;             // of the columns around the centre
-  std::vector<StripRow> values_;  // centred, times -2; strip by strip
-  alignas(64) float norms_[max_columns];
+  double radius_ = 0;                    // of the columns around the centre
+  std::vector<StripRow<float>> values_;  // centred, times -2; strip by strip
+  TermArrays<max_columns> terms_;
 };
 
 std::unique_ptr<Tile> DenseSource::make_tile(std::vector<Vertex> columns) const {

@@ -1,40 +1,47 @@
-// Each kernel is written once, on the compiler's vector types, and is compiled once for
-// each instruction set by being inlined into a function that targets it.
+// Each kernel is written once, on vector types, and is compiled once for each
+// instruction set by being inlined into a function that targets it.
 #include "kernels.hpp"
 
-#include <cmath>
 #include <cstring>
+#include <type_traits>
 
-#if defined(__x86_64__)
+#if defined(HP_X86_DISPATCH)
 #include <immintrin.h>
 #endif
 
 namespace hp {
 namespace {
 
-using Doubles = double __attribute__((vector_size(64)));
-using NarrowedDoubles = float __attribute__((vector_size(32)));
+template <class Lanes, class Scalar>
+HP_INLINE void load(Lanes& vector, const Scalar* values) {
+  std::memcpy(static_cast<void*>(&vector), values, sizeof vector);
+}
 
-// Vectors travel by reference, as passing them by value depends on the target.
-template <class Vector, class Scalar>
-[[gnu::always_inline]] inline void load(Vector& vector, const Scalar* values) {
-  std::memcpy(&vector, values, sizeof vector);
+HP_INLINE float word_of(float value) {
+  return value;
+}
+
+HP_INLINE std::int32_t word_of(const Quad& quad) {
+  std::int32_t word;
+  std::memcpy(&word, &quad, sizeof word);
+  return word;
 }
 
 // Sums (a - b)^2 in eight lanes, and writes a - b to `out` if `keep`.
 template <bool keep>
-[[gnu::always_inline]] inline double subtract(const double* a, const double* b,
-                                              std::size_t size, float* out) {
-  Doubles sums{};
+HP_INLINE double subtract(const double* a, const double* b, std::size_t size,
+                          float* out) {
+  Vector<double, 8> sums{};
   std::size_t k = 0;
   for (; k + 8 <= size; k += 8) {
-    Doubles left, right;
-    load(left, a + k);
+    Vector<double, 8> difference, right;
+    load(difference, a + k);
     load(right, b + k);
-    const Doubles difference = left - right;
+    difference -= right;
     sums += difference * difference;
     if (keep) {
-      const auto narrowed = __builtin_convertvector(difference, NarrowedDoubles);
+      Vector<float, 8> narrowed;
+      convert(narrowed, difference);
       std::memcpy(out + k, &narrowed, sizeof narrowed);
     }
   }
@@ -48,87 +55,114 @@ template <bool keep>
   return sum;
 }
 
-// The rows [top, top + Set::height) against three vectors of columns from `left` on.
-template <class Set>
-[[gnu::always_inline]] inline void multiply_part(const Panel& panel, const Strip& strip,
-                                                 std::size_t top, std::size_t left,
-                                                 bool reach_is_squared, Block& block) {
-  using Floats = typename Set::Floats;
-  constexpr std::size_t lanes = sizeof(Floats) / sizeof(float);
-  const std::size_t depth = panel.depth;
-  const float* rows = panel.values + top * depth;
+// Completes one vector of products to squares, and returns a bit for each wanted one.
+template <class Set, bool reach_is_squared, class Value>
+HP_INLINE std::uint64_t finish(const Operands<Value>& operands, std::size_t row,
+                               std::size_t column, typename Set::Floats& squares,
+                               Block& block) {
+  typename Set::Floats norms, first, second;
+  load(norms, operands.of_columns.norms + column);
+  load(first, operands.of_columns.first_reach + column);
+  load(second, operands.of_columns.second_reach + column);
+  squares += norms + operands.of_rows.norms[row];
+  first += operands.of_rows.first_reach[row];
+  second += operands.of_rows.second_reach[row];
+  std::memcpy(&block.squares[row][column], &squares, sizeof squares);
+  return Set::within(squares, first, second, reach_is_squared) << column;
+}
 
-  Floats sums[Set::height][3] = {};
-  for (std::size_t k = 0; k < depth; ++k) {
-    Floats columns[3];
-#pragma GCC unroll 3
+// The rows [top, top + Set::height) against three vectors of columns from `left` on.
+template <class Set, bool reach_is_squared, class Value>
+HP_INLINE void multiply_part(const Operands<Value>& operands, std::size_t top,
+                             std::size_t left, Block& block) {
+  using Floats = typename Set::Floats;
+  constexpr bool of_bytes = std::is_same_v<Value, Quad>;
+  using Sums = std::conditional_t<of_bytes, typename Set::Integers, Floats>;
+  constexpr std::size_t lanes = sizeof(Floats) / sizeof(float);
+
+  Sums sums[Set::height][3] = {};
+  for (std::size_t k = 0; k < operands.depth; ++k) {
+    Sums columns[3];
+    HP_UNROLL
     for (std::size_t c = 0; c < 3; ++c) {
-      load(columns[c], strip.values + k * strip_width + left + c * lanes);
+      load(columns[c], operands.strip + k * strip_width + left + c * lanes);
     }
-#pragma GCC unroll 8
+    HP_UNROLL
     for (std::size_t r = 0; r < Set::height; ++r) {
-#pragma GCC unroll 3
+      HP_UNROLL
       for (std::size_t c = 0; c < 3; ++c) {
-        Set::add_product(sums[r][c], rows[r * depth + k], columns[c]);
+        Set::add_product(sums[r][c], word_of(operands.rows[top + r][k]), columns[c]);
       }
     }
   }
 
-#pragma GCC unroll 8
+  HP_UNROLL
   for (std::size_t r = 0; r < Set::height; ++r) {
-    std::uint64_t wanted = 0;
-#pragma GCC unroll 3
+    std::uint64_t wanted = left == 0 ? 0 : block.wanted[top + r];
+    HP_UNROLL
     for (std::size_t c = 0; c < 3; ++c) {
       const std::size_t column = left + c * lanes;
-      Floats norms, first, second;
-      load(norms, strip.norms + column);
-      load(first, strip.first_reach + column);
-      load(second, strip.second_reach + column);
-      const Floats squares = sums[r][c] + (norms + panel.norms[top + r]);
-      first += panel.first_reach[top + r];
-      second += panel.second_reach[top + r];
-      wanted |= Set::within(squares, first, second, reach_is_squared) << column;
-      std::memcpy(&block.squares[top + r][column], &squares, sizeof squares);
+      Floats products;
+      if constexpr (of_bytes) {
+        Floats scales;
+        load(scales, operands.of_columns.scales + column);
+        convert(products, sums[r][c] + operands.starts[top + r]);
+        products *= scales * operands.of_rows.scales[top + r];
+      } else {
+        products = sums[r][c];
+      }
+      wanted |=
+          finish<Set, reach_is_squared>(operands, top + r, column, products, block);
     }
-    block.wanted[top + r] = (left == 0 ? 0 : block.wanted[top + r]) | wanted;
+    block.wanted[top + r] = wanted;
   }
 }
 
-template <class Set>
-[[gnu::always_inline]] inline void multiply_all(const Panel& panel, const Strip& strip,
-                                                bool reach_is_squared, Block& block) {
+template <class Set, class Value>
+HP_INLINE void multiply_all(const Operands<Value>& operands, Block& block) {
   constexpr std::size_t width = 3 * sizeof(typename Set::Floats) / sizeof(float);
   for (std::size_t top = 0; top < panel_height; top += Set::height) {
     for (std::size_t left = 0; left < strip_width; left += width) {
-      if (reach_is_squared) {
-        multiply_part<Set>(panel, strip, top, left, true, block);
+      if (operands.reach_is_squared) {
+        multiply_part<Set, true>(operands, top, left, block);
       } else {
-        multiply_part<Set>(panel, strip, top, left, false, block);
+        multiply_part<Set, false>(operands, top, left, block);
       }
     }
   }
 }
 
+HP_INLINE std::int64_t short_product(const std::int16_t* a, const std::int16_t* b,
+                                     std::size_t size) {
+  constexpr std::size_t run = INT32_MAX / (largest_short * largest_short);
+  std::int64_t total = 0;
+  for (std::size_t first = 0; first < size; first += run) {
+    std::int32_t sum = 0;
+    for (std::size_t k = first, last = std::min(size, first + run); k < last; ++k)
+      sum += a[k] * b[k];
+    total += sum;
+  }
+  return total;
+}
+
 template <class Set, Gaps gaps>
-[[gnu::always_inline]] inline void combine(const double* row, const double* strip,
-                                           std::size_t size, double* out) {
-  using Vector = typename Set::Doubles;
-  constexpr std::size_t lanes = sizeof(Vector) / sizeof(double);
+HP_INLINE void combine(const double* row, const double* strip, std::size_t size,
+                       double* out) {
+  using Doubles = typename Set::Doubles;
+  constexpr std::size_t lanes = sizeof(Doubles) / sizeof(double);
   constexpr std::size_t n_vectors = 6;
   for (std::size_t left = 0; left < strip_width; left += n_vectors * lanes) {
-    Vector totals[n_vectors] = {};
+    Doubles totals[n_vectors] = {};
     for (std::size_t f = 0; f < size; ++f) {
-#pragma GCC unroll 6
+      HP_UNROLL
       for (std::size_t c = 0; c < n_vectors; ++c) {
-        Vector gap;
+        Doubles gap;
         load(gap, strip + f * strip_width + left + c * lanes);
         gap -= row[f];
-        // Clearing the sign bit is the absolute value.
-        gap = (Vector)((decltype(gap < gap))gap &
-                       std::numeric_limits<std::int64_t>::max());
+        drop_sign(gap);
         if (gaps == Gaps::summed) totals[c] += gap;
-        if (gaps == Gaps::largest) totals[c] = gap > totals[c] ? gap : totals[c];
-        if (gaps == Gaps::counted) totals[c] += gap > 0 ? Vector{} + 1 : Vector{};
+        if (gaps == Gaps::largest) keep_larger(totals[c], gap);
+        if (gaps == Gaps::counted) count_positive(totals[c], gap);
       }
     }
     std::memcpy(out + left, totals, sizeof totals);
@@ -136,134 +170,236 @@ template <class Set, Gaps gaps>
 }
 
 template <class Set>
-[[gnu::always_inline]] inline void combine_any(const double* row, const double* strip,
-                                               std::size_t size, Gaps gaps,
-                                               double* out) {
+HP_INLINE void combine_any(const double* row, const double* strip, std::size_t size,
+                           Gaps gaps, double* out) {
   if (gaps == Gaps::summed) return combine<Set, Gaps::summed>(row, strip, size, out);
   if (gaps == Gaps::largest) return combine<Set, Gaps::largest>(row, strip, size, out);
   combine<Set, Gaps::counted>(row, strip, size, out);
 }
 
+template <class Set>
+HP_INLINE void appraise_fan(const float* row, const float* centers, std::size_t size,
+                            const Fan& fan, bool squared, float bound, Appraisal& out) {
+  using Floats = typename Set::Floats;
+  constexpr std::size_t lanes = sizeof(Floats) / sizeof(float);
+  const Floats zeros{}, bounds = zeros + bound;
+  out.wanted = 0;
+  for (std::size_t left = 0; left < fan_width; left += lanes) {
+    // Two sums, so that an addition need not wait for the last.
+    Floats costs{}, odd{}, gap, values;
+    for (std::size_t f = 0; f < size; ++f) {
+      load(gap, centers + f * fan_width + left);
+      gap -= row[f];
+      costs += gap * gap;
+      std::swap(costs, odd);
+    }
+    costs += odd;
+    Set::take_roots(costs);
+    load(gap, fan.extents + left);
+    costs -= gap;
+    keep_larger(costs, zeros);
+    if (squared) costs *= costs;
+    load(values, fan.prices + left);
+    values += costs;
+    std::memcpy(out.costs + left, &costs, sizeof costs);
+    std::memcpy(out.values + left, &values, sizeof values);
+    out.wanted |= Set::within(values, bounds, bounds, true) << left;
+  }
+}
+
 // An instruction set supplies its vector types, how many rows its registers hold,
-// add_product, and within: one bit per lane whose square is below the larger reach. A
-// reach is squared with its sign kept, so that a negative one admits nothing.
-#define HP_ENTRY_POINTS(attributes)                                                    \
-  attributes static void multiply(const Panel& panel, const Strip& strip,              \
-                                  bool reach_is_squared, Block& block) {               \
-    multiply_all<Self>(panel, strip, reach_is_squared, block);                         \
-  }                                                                                    \
-  attributes static double center(const double* row, const double* center,             \
-                                  std::size_t size, float* out) {                      \
-    return subtract<true>(row, center, size, out);                                     \
-  }                                                                                    \
-  attributes static double squared_distance(const double* a, const double* b,          \
-                                            std::size_t size) {                        \
-    return subtract<false>(a, b, size, nullptr);                                       \
-  }                                                                                    \
-  attributes static void combine_gaps(const double* row, const double* strip,          \
-                                      std::size_t size, Gaps gaps, double* out) {      \
-    combine_any<Self>(row, strip, size, gaps, out);                                    \
-  }                                                                                    \
-  attributes static int count_shared(const std::uint64_t* a, const std::uint64_t* b,   \
-                                     std::size_t size) {                               \
-    int count = 0;                                                                     \
-    for (std::size_t k = 0; k < size; ++k) count += __builtin_popcountll(a[k] & b[k]); \
-    return count;                                                                      \
+// add_product, take_roots, and within: one bit per lane whose square is below the
+// larger reach. A reach is squared with its sign kept, so that a negative one admits
+// nothing.
+#define HP_ENTRY_POINTS(Set, attributes)                                             \
+  attributes static void multiply(const Operands<float>& operands, Block& block) {   \
+    multiply_all<Set>(operands, block);                                              \
+  }                                                                                  \
+  attributes static void multiply_bytes(const Operands<Quad>& operands,              \
+                                        Block& block) {                              \
+    multiply_all<Set>(operands, block);                                              \
+  }                                                                                  \
+  attributes static std::int64_t multiply_shorts(                                    \
+      const std::int16_t* a, const std::int16_t* b, std::size_t size) {              \
+    return short_product(a, b, size);                                                \
+  }                                                                                  \
+  attributes static double center(const double* row, const double* center,           \
+                                  std::size_t size, float* out) {                    \
+    return subtract<true>(row, center, size, out);                                   \
+  }                                                                                  \
+  attributes static double squared_distance(const double* a, const double* b,        \
+                                            std::size_t size) {                      \
+    return subtract<false>(a, b, size, nullptr);                                     \
+  }                                                                                  \
+  attributes static void combine_gaps(const double* row, const double* strip,        \
+                                      std::size_t size, Gaps gaps, double* out) {    \
+    combine_any<Set>(row, strip, size, gaps, out);                                   \
+  }                                                                                  \
+  attributes static void appraise(const float* row, const float* centers,            \
+                                  std::size_t size, const Fan& fan, bool squared,    \
+                                  float bound, Appraisal& out) {                     \
+    appraise_fan<Set>(row, centers, size, fan, squared, bound, out);                 \
+  }                                                                                  \
+  attributes static int count_shared(const std::uint64_t* a, const std::uint64_t* b, \
+                                     std::size_t size) {                             \
+    int count = 0;                                                                   \
+    for (std::size_t k = 0; k < size; ++k) count += count_bits(a[k] & b[k]);         \
+    return count;                                                                    \
   }
 
 // Four lanes, which every 64-bit processor has: SSE2 or NEON.
 struct Plain {
-  using Self = Plain;
-  using Floats = float __attribute__((vector_size(16)));
-  using Doubles = double __attribute__((vector_size(16)));
+  using Floats = Vector<float, 4>;
+  using Integers = Vector<std::int32_t, 4>;
+  using Doubles = Vector<double, 2>;
   static constexpr std::size_t height = 4;
+  static constexpr int largest_byte = 127;
 
   static void add_product(Floats& sum, float factor, const Floats& values) {
     sum += factor * values;
   }
 
-  static std::uint64_t within(const Floats& squares, const Floats& first,
-                              const Floats& second, bool reach_is_squared) {
-    Floats reach = first > second ? first : second;
-    if (!reach_is_squared) reach *= reach > -reach ? reach : -reach;
-    const auto below = squares < reach;
-    return (below[0] & 1) | (below[1] & 2) | (below[2] & 4) | (below[3] & 8);
+  // Slower than floats. It spells out what the VNNI instruction does, for the tests.
+  static void add_product(Integers& sum, std::int32_t factors, const Integers& values) {
+    std::int8_t row[4];
+    std::uint8_t columns[4][4];
+    std::memcpy(row, &factors, sizeof row);
+    std::memcpy(columns, &values, sizeof columns);
+    for (std::size_t c = 0; c < 4; ++c) {
+      for (std::size_t f = 0; f < 4; ++f) sum[c] += row[f] * columns[c][f];
+    }
   }
 
-  HP_ENTRY_POINTS([[gnu::flatten]])
+  static void take_roots(Floats& values) {
+    for (int c = 0; c < 4; ++c) values[c] = std::sqrt(values[c]);
+  }
+
+  static std::uint64_t within(const Floats& squares, const Floats& first,
+                              const Floats& second, bool reach_is_squared) {
+    Floats reach = first;
+    keep_larger(reach, second);
+    if (!reach_is_squared) {
+      Floats size = 0 - reach;
+      keep_larger(size, reach);
+      reach *= size;
+    }
+    std::uint64_t below = 0;
+    for (int c = 0; c < 4; ++c) below |= std::uint64_t{squares[c] < reach[c]} << c;
+    return below;
+  }
+
+  HP_ENTRY_POINTS(Plain, HP_FLATTEN)
 };
 
-#if defined(__x86_64__)
+#if defined(HP_X86_DISPATCH)
 
+#define HP_AVX2 HP_TARGET("avx2,fma")
+#define HP_AVX512 HP_TARGET("avx512f,avx512bw")
+#define HP_VNNI HP_TARGET("avx512f,avx512bw,avx512vnni")
+
+// Without VNNI, two products of bytes are summed in 16 bits, so a byte gets only seven.
 struct Avx2 {
-  using Self = Avx2;
-  using Floats = float __attribute__((vector_size(32)));
-  using Doubles = double __attribute__((vector_size(32)));
+  using Floats = Vector<float, 8>;
+  using Integers = Vector<std::int32_t, 8>;
+  using Doubles = Vector<double, 4>;
   static constexpr std::size_t height = 4;
+  static constexpr int largest_byte = 63;
 
-  [[gnu::target("avx2,fma")]] static void add_product(Floats& sum, float factor,
-                                                      const Floats& values) {
+  HP_AVX2 static void add_product(Floats& sum, float factor, const Floats& values) {
     sum = _mm256_fmadd_ps(_mm256_set1_ps(factor), values, sum);
   }
 
-  [[gnu::target("avx2,fma")]] static std::uint64_t within(const Floats& squares,
-                                                          const Floats& first,
-                                                          const Floats& second,
-                                                          bool reach_is_squared) {
+  HP_AVX2 static void add_product(Integers& sum, std::int32_t factors,
+                                  const Integers& values) {
+    const __m256i pairs =
+        _mm256_maddubs_epi16((__m256i)values, _mm256_set1_epi32(factors));
+    sum += (Integers)_mm256_madd_epi16(pairs, _mm256_set1_epi16(1));
+  }
+
+  HP_AVX2 static void take_roots(Floats& values) { values = _mm256_sqrt_ps(values); }
+
+  HP_AVX2 static std::uint64_t within(const Floats& squares, const Floats& first,
+                                      const Floats& second, bool reach_is_squared) {
     __m256 reach = _mm256_max_ps(first, second);
     if (!reach_is_squared) reach *= _mm256_andnot_ps(_mm256_set1_ps(-0.0f), reach);
     return _mm256_movemask_ps(_mm256_cmp_ps(squares, reach, _CMP_LT_OQ));
   }
 
-  HP_ENTRY_POINTS(__attribute__((flatten, target("avx2,fma"))))
+  HP_ENTRY_POINTS(Avx2, HP_FLATTEN HP_AVX2)
 };
 
 struct Avx512 {
-  using Self = Avx512;
-  using Floats = float __attribute__((vector_size(64)));
-  using Doubles = double __attribute__((vector_size(64)));
+  using Floats = Vector<float, 16>;
+  using Integers = Vector<std::int32_t, 16>;
+  using Doubles = Vector<double, 8>;
   static constexpr std::size_t height = 8;
+  static constexpr int largest_byte = 63;
 
-  [[gnu::target("avx512f")]] static void add_product(Floats& sum, float factor,
-                                                     const Floats& values) {
+  HP_AVX512 static void add_product(Floats& sum, float factor, const Floats& values) {
     sum = _mm512_fmadd_ps(_mm512_set1_ps(factor), values, sum);
   }
 
-  [[gnu::target("avx512f")]] static std::uint64_t within(const Floats& squares,
-                                                         const Floats& first,
-                                                         const Floats& second,
-                                                         bool reach_is_squared) {
+  HP_AVX512 static void add_product(Integers& sum, std::int32_t factors,
+                                    const Integers& values) {
+    const __m512i pairs =
+        _mm512_maddubs_epi16((__m512i)values, _mm512_set1_epi32(factors));
+    sum += (Integers)_mm512_madd_epi16(pairs, _mm512_set1_epi16(1));
+  }
+
+  HP_AVX512 static void take_roots(Floats& values) {
+    values = _mm512_maskz_sqrt_ps(0xffff, values);
+  }
+
+  HP_AVX512 static std::uint64_t within(const Floats& squares, const Floats& first,
+                                        const Floats& second, bool reach_is_squared) {
     __m512 reach = _mm512_maskz_max_ps(0xffff, first, second);
     if (!reach_is_squared) reach *= _mm512_abs_ps(reach);
     return _mm512_cmp_ps_mask(squares, reach, _CMP_LT_OQ);
   }
 
-  HP_ENTRY_POINTS(__attribute__((flatten, target("avx512f"))))
+  HP_ENTRY_POINTS(Avx512, HP_FLATTEN HP_AVX512)
+};
+
+struct Avx512Vnni : Avx512 {
+  static constexpr int largest_byte = 127;
+
+  HP_VNNI static void add_product(Integers& sum, std::int32_t factors,
+                                  const Integers& values) {
+    sum = (Integers)_mm512_dpbusd_epi32((__m512i)sum, (__m512i)values,
+                                        _mm512_set1_epi32(factors));
+  }
+
+  HP_FLATTEN HP_VNNI static void multiply_bytes(const Operands<Quad>& operands,
+                                                Block& block) {
+    multiply_all<Avx512Vnni>(operands, block);
+  }
 };
 
 #endif
 
 template <class Set>
 Kernels kernels_of() {
-  return {Set::multiply, Set::center, Set::squared_distance, Set::combine_gaps,
-          Set::count_shared};
+  return {Set::multiply,        Set::multiply_bytes, Set::largest_byte,
+          Set::multiply_shorts, Set::center,         Set::squared_distance,
+          Set::combine_gaps,    Set::appraise,       Set::count_shared};
 }
 
 }  // namespace
 
 Instructions best_instructions() {
-#if defined(__x86_64__)
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-    return __builtin_cpu_supports("avx512f") ? Instructions::avx512
-                                             : Instructions::avx2;
+#if defined(HP_X86_DISPATCH)
+  if (HP_SUPPORTS("avx2") && HP_SUPPORTS("fma")) {
+    if (!HP_SUPPORTS("avx512f") || !HP_SUPPORTS("avx512bw")) return Instructions::avx2;
+    return HP_SUPPORTS("avx512vnni") ? Instructions::avx512_vnni : Instructions::avx512;
   }
 #endif
   return Instructions::plain;
 }
 
 Kernels choose_kernels([[maybe_unused]] Instructions instructions) {
-#if defined(__x86_64__)
+#if defined(HP_X86_DISPATCH)
   instructions = std::min(instructions, best_instructions());
+  if (instructions == Instructions::avx512_vnni) return kernels_of<Avx512Vnni>();
   if (instructions == Instructions::avx512) return kernels_of<Avx512>();
   if (instructions == Instructions::avx2) return kernels_of<Avx2>();
 #endif

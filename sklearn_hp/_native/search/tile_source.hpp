@@ -101,6 +101,12 @@ std::unique_ptr<TileSource> make_dense_source(const DenseRows& data, bool square
                                               Instructions instructions);
 std::unique_ptr<TileSource> make_sparse_source(const SparseRows& data, bool squared);
 
+// The same through a coarser and quicker filter. Null if the rows are too wide for it
+// or, with `only_if_faster`, if make_dense_source should be faster.
+std::unique_ptr<TileSource> make_byte_source(const DenseRows& data, bool squared,
+                                             Instructions instructions,
+                                             bool only_if_faster, Runner& runner);
+
 // What is made of the gaps |a - b| between two rows' features: the Manhattan distance,
 // the Chebyshev distance, or from those above 0 the Hamming distance.
 enum class Gaps { summed, largest, counted };
