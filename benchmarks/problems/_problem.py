@@ -23,7 +23,6 @@ class Problem:
 
     name: str
     draw: Callable
-    gaussian: bool = False
     #: How often each row occurs, label included.
     n_copies: int = 1
 
@@ -79,4 +78,4 @@ def mixture(name, means, *, labels=None, covs=None, weights=None, noise=0, mix=N
         X = np.hstack([Z, rng.standard_normal((n, noise))])
         return X @ mix(d + noise) if mix else X, softmax(log_joint, axis=1) @ membership
 
-    return Problem(name, draw, gaussian=True)
+    return Problem(name, draw)

@@ -7,10 +7,12 @@ tempers members that are too sure and sharpens those that are too timid.
 from collections.abc import Sequence
 from typing import Any, Self
 
+import joblib
 import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.pipeline import Pipeline
 
 from .._typing import Floats
 
@@ -60,9 +62,19 @@ class Blend(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.weights = weights
 
     def fit(self, X: Any, y: NDArray[Any]) -> Self:
-        """Fit every member."""
+        """Fit every member, and only once a first step that several begin with."""
         self.classes_ = np.unique(y)
-        self.estimators_ = [clone(member).fit(X, y) for _, member in self.estimators]
+        self.estimators_, views = [], {}
+        for _, member in self.estimators:
+            if not isinstance(member, Pipeline) or member.steps[0][0] != "view":
+                self.estimators_.append(clone(member).fit(X, y))
+                continue
+            view, learner = clone(member["view"]), clone(member["learner"])
+            if (key := joblib.hash(view)) not in views:
+                views[key] = view, view.fit_transform(X, y)
+            view, seen = views[key]
+            steps = [("view", view), ("learner", learner.fit(seen, y))]
+            self.estimators_.append(Pipeline(steps))
         return self
 
     def predict_proba(self, X: Any) -> Floats:

@@ -6,6 +6,7 @@ screen.
 """
 
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass
 from math import isqrt
 from typing import Any
@@ -16,7 +17,6 @@ from sklearn.decomposition import PCA, TruncatedSVD
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.dummy import DummyClassifier
 from sklearn.ensemble import ExtraTreesClassifier, HistGradientBoostingClassifier
-from sklearn.kernel_approximation import Nystroem
 from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.neural_network import MLPClassifier
@@ -29,9 +29,9 @@ from sklearn.preprocessing import (
     SplineTransformer,
     StandardScaler,
 )
-from sklearn.svm import SVC
 
 from .._measure import seeded
+from ._kernel_machines import KernelLogistic, KernelRidgeVotes, Logistic
 from ._kernel_metrics import GradientProjection, RelevanceScaler
 from ._screen import FeatureScreen
 from ._steps import (
@@ -42,6 +42,7 @@ from ._steps import (
     TreeRules,
     Whitener,
     as_dense,
+    as_single,
 )
 
 # Training rows below which only the simplest models can be told apart, and above
@@ -61,6 +62,11 @@ class Family:
 
     learners: dict[str, Any]
     view: Any = None
+
+    def only(self, names: Container[str]) -> "Family | None":
+        """Return the family of the named classifiers, if it has any."""
+        kept = {name: self.learners[name] for name in self.learners if name in names}
+        return Family(kept, self.view) if kept else None
 
     def standalone(self, name: str) -> Any:
         """Return one of the classifiers, unfitted, as a model of the raw features."""
@@ -170,15 +176,11 @@ def _wide_scaler(size: TrainingSize) -> Any:
 
 
 def _on_all_features(size: TrainingSize) -> dict[str, Any]:
-    learners = {
-        "logistic": _compressed(_logistic(C=0.1)),
-        "kernel": _kernel_logistic(size, gamma=None),
-    }
     if size.n_samples < _FEW_ROWS:
-        learners["logistic"] = _logistic(C=1)
-        return learners
+        return {"logistic": Logistic(), "kernel": KernelLogistic(gamma=None)}
 
-    learners["whitened logistic"] = make_pipeline(Whitener(), _logistic(C=1))
+    learners = {"logistic": _compressed(Logistic(C=0.1))}
+    learners["whitened logistic"] = make_pipeline(Whitener(), Logistic())
     learners["projected kernel"] = make_pipeline(
         Whitener(),
         GradientProjection(max_samples=2000 if size.is_large else 1000),
@@ -193,16 +195,12 @@ def _on_all_features(size: TrainingSize) -> dict[str, Any]:
         learners["extra trees"] = _extra_trees(size)
     if size.smallest_class >= 5:
         learners["shrunk LDA"] = LinearDiscriminantAnalysis("lsqr", shrinkage="auto")
-        learners["naive Bayes"] = ClassMixtures(covariance_type="diag")
         learners["shrunk QDA"] = make_pipeline(Whitener(), ClassMixtures(reg_covar=0.1))
-    if size.smallest_class >= 20:
-        learners["mixtures"] = ClassMixtures(3, covariance_type="tied", reg_covar=0.1)
     if size.is_large:
-        network = MLPClassifier((64, 64), alpha=0.01, learning_rate_init=0.003)
-        learners["network"] = _compressed(network.set_params(max_iter=30))
-    elif size.smallest_class >= 5:
-        svm = CalibratedClassifierCV(SVC(C=3), cv=3, ensemble=False)
-        learners["kernel"] = _compressed(svm)
+        learners["network"] = _compressed(_network(size))
+        learners["kernel"] = _kernel_logistic(size, gamma=None)
+    else:
+        learners["kernel"] = _compressed(KernelRidgeVotes())
     return learners
 
 
@@ -216,11 +214,11 @@ def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
     ranks = make_pipeline(QuantileTransformer(n_quantiles=_FEW_ROWS), StandardScaler())
     kernel = _weighted_kernel(size, n_steps=10)
     learners = {
-        "screened logistic": _compressed(_logistic(C=1)),
-        "screened splines": make_pipeline(ranks, SplineTransformer(), _logistic(C=3)),
+        "screened logistic": _compressed(Logistic()),
+        "screened splines": make_pipeline(ranks, SplineTransformer(), Logistic(C=3)),
         "screened kernel": _compressed(kernel),
         "screened rank kernel": make_pipeline(ranks, kernel),
-        "screened tree": make_pipeline(TreeRules(), _logistic(C=3)),
+        "screened tree": make_pipeline(TreeRules(), Logistic(C=3)),
     }
     if size.smallest_class >= 5:
         learners["screened naive Bayes"] = ClassMixtures(covariance_type="diag")
@@ -233,6 +231,14 @@ def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
         lasso = _logistic(C=0.3, lasso=True)
         learners["screened rules"] = make_pipeline(BoostedRules(), lasso)
     return learners
+
+
+def _network(size: TrainingSize) -> Any:
+    batch = min(max(size.n_samples // 40, 100), 400)
+    network = MLPClassifier(
+        (64, 64), alpha=0.02, batch_size=batch, learning_rate_init=0.006, max_iter=25
+    )
+    return make_pipeline(FunctionTransformer(as_single), network)
 
 
 def _boosting(size: TrainingSize) -> Any:
@@ -263,10 +269,7 @@ def _compressed(learner: Any) -> Any:
 
 
 def _kernel_logistic(size: TrainingSize, gamma: float | None = 1.0) -> Any:
-    n_landmarks = 400 if size.is_large else min(200, size.n_samples)
-    return make_pipeline(
-        Nystroem(gamma=gamma, n_components=n_landmarks), _logistic(C=10)
-    )
+    return KernelLogistic(400 if size.is_large else 200, gamma)
 
 
 def _weighted_kernel(size: TrainingSize, n_steps: int) -> Any:
@@ -277,5 +280,7 @@ def _weighted_kernel(size: TrainingSize, n_steps: int) -> Any:
 def _extra_trees(size: TrainingSize) -> Any:
     if size.is_large:
         # The cap on leaves bounds the memory, which is leaves x classes per tree.
-        return ExtraTreesClassifier(50, max_leaf_nodes=4096)
+        return ExtraTreesClassifier(
+            50 if size.n_features < 50 else 25, max_leaf_nodes=4096
+        )
     return ExtraTreesClassifier(30)

@@ -25,6 +25,17 @@ from ._plan import FoldPlan
 
 # A dozen weights need no more rows than this.
 _MAX_BLEND_ROWS = 10_000
+# After each of this many folds, only the leading defaults go on, and those with this
+# share of the blend. That waits until enough rows lie outside the largest class.
+_N_HEATS = 3
+_N_LEADERS = 2
+_MIN_WEIGHT = 0.04
+_MIN_TELLING_ROWS = 30
+# The defaults take about a millisecond for each row.
+_MANY_MINUTES_ROWS = 150_000
+
+# Per learner and fold, its held-out probabilities or the reason that it failed.
+_Parts = dict[str, list[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,33 +149,47 @@ def _training_size(plan: FoldPlan) -> TrainingSize:
 def cross_fit(
     estimators: Any, plan: FoldPlan, options: GraphOptions, caller: str
 ) -> list[Candidate]:
-    """Cross-fit the user's `estimators`, or if None the defaults, as joblib tasks."""
-    sample, folds, seed = plan.sample, plan.folds, options.seed % 2**32
+    """Cross-fit the user's `estimators`, or if None the defaults, as joblib tasks.
+
+    Defaults that have shown no use after one of the first folds are left out.
+    """
+    folds, seed = plan.folds, options.seed % 2**32
     if is_default := estimators is None:
         families = default_families(_training_size(plan), seed)
+        if (n_rows := len(plan.rows)) > _MANY_MINUTES_ROWS:
+            warn(
+                f"The default learners will take minutes on {n_rows:,} rows. Pass a "
+                "sample of the rows, since max_samples shortens only the graphs."
+            )
     else:
         families = user_families(estimators, min(len(f.train) for f in folds), seed)
 
-    def tasks() -> Iterator[Any]:
-        for number, fold in enumerate(folds, start=1):
-            if options.verbose:
-                print(f"[{caller}] learners, fold {number} of {len(folds)}", flush=True)
-            for family in families:
-                # Each task has rows of its own, which a learner may overwrite.
-                parts = sample.take(fold.train), sample.take(fold.test)
-                yield delayed(_Task.run)(_Task(family, *parts, is_default))
+    parts: _Parts = {name: [] for family in families for name in family.learners}
+    announcer = caller if options.verbose else None
 
-    # Also set out here, so that worker threads cannot leave their settings behind.
-    with learner_settings(is_default):
-        results = Parallel(n_jobs=options.n_jobs, max_nbytes=None)(tasks())
+    def fit_folds(numbers: range) -> None:
+        tasks = _tasks(families, plan, numbers, is_default, announcer)
+        # Also set out here, so that worker threads cannot leave their settings behind.
+        with learner_settings(is_default):
+            results = Parallel(n_jobs=options.n_jobs, max_nbytes=None)(tasks)
+        for result in results:
+            for name, part in result.items():
+                parts[name].append(part)
+
+    n_heats = min(_N_HEATS, len(folds) - 1) if is_default else 0
+    for number in range(n_heats):
+        fit_folds(range(number, number + 1))
+        for name in _hopeless(parts, plan, number + 1):
+            del parts[name]
+        families = [kept for family in families if (kept := family.only(parts))]
+    fit_folds(range(n_heats, len(folds)))
 
     candidates, failures = [], []
-    for number, family in enumerate(families):
+    for family in families:
         for name in family.learners:
-            parts = [result.pop(name) for result in results[number :: len(families)]]
-            reasons = [part for part in parts if isinstance(part, str)]
+            reasons = [part for part in parts[name] if isinstance(part, str)]
             failures += [f"{name} ({reason})" for reason in reasons[:1]]
-            probabilities = None if reasons else plan.gather(parts)
+            probabilities = None if reasons else plan.gather(parts.pop(name))
             candidates.append(Candidate(name, family.standalone(name), probabilities))
 
     if len(failures) == len(candidates):
@@ -173,6 +198,41 @@ def cross_fit(
         message = f"A candidate failed and is skipped: {failure}"
         warn(message, FitFailedWarning)
     return candidates
+
+
+def _tasks(
+    families: list[Family],
+    plan: FoldPlan,
+    numbers: range,
+    is_default: bool,
+    announcer: str | None,
+) -> Iterator[Any]:
+    for number in numbers:
+        if announcer:
+            progress = f"fold {number + 1} of {len(plan.folds)}"
+            print(f"[{announcer}] learners, {progress}", flush=True)
+        for family in families:
+            # Each task has rows of its own, which a learner may overwrite.
+            train, test = plan.folds[number].train, plan.folds[number].test
+            rows = plan.sample.take(train), plan.sample.take(test)
+            yield delayed(_Task.run)(_Task(family, *rows, is_default))
+
+
+def _hopeless(parts: _Parts, plan: FoldPlan, n_folds: int) -> list[str]:
+    """The learners that neither lead nor matter to the blend on the first folds."""
+    rows = np.concatenate([fold.test for fold in plan.folds[:n_folds]])
+    labels = plan.sample.labels[rows][:_MAX_BLEND_ROWS]
+    if len(labels) - np.bincount(labels).max() < _MIN_TELLING_ROWS:
+        return []
+    names = [n for n, got in parts.items() if not any(isinstance(p, str) for p in got)]
+    stack = np.array([np.vstack(parts[name])[: len(labels)] for name in names])
+    with _default_settings():
+        weights = blend_weights(stack, labels)
+    is_kept = weights > _MIN_WEIGHT * weights.sum()
+    losses = ((stack - np.eye(stack.shape[2])[labels]) ** 2).sum(axis=(1, 2))
+    is_kept[np.argsort(losses, kind="stable")[:_N_LEADERS]] = True
+    is_kept[0] = True  # The class prior costs nothing, and cannot fail in a later fold.
+    return [name for name, kept in zip(names, is_kept, strict=True) if not kept]
 
 
 def blend_of(candidates: list[Candidate], plan: FoldPlan) -> Candidate:

@@ -98,7 +98,7 @@ class GradientProjection(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
 def log_likelihood(Z: Floats, targets: Floats, noise: float) -> float:
     """A Gaussian process's log likelihood per target column, at its best amplitude."""
-    factor = _ridge_factor(_gaussian_kernel(Z), noise)
+    factor = ridge_factor(gaussian_kernel(Z), noise)
     white = linalg.solve_triangular(factor, targets, lower=True, check_finite=False)
     misfit = len(Z) / 2 * np.log(np.vdot(white, white))
     return float(-misfit - np.log(factor.diagonal()).sum())
@@ -110,41 +110,50 @@ def likelihood_gradient(Z: Floats, targets: Floats, noise: float) -> Floats:
     The variables are the log scale of each column of ``Z`` and, last, the log standard
     deviation of the noise.
     """
-    kernel = _gaussian_kernel(Z)
-    factor = _ridge_factor(kernel, noise)
-    precision, _ = linalg.get_lapack_funcs("potri", [factor])(factor, lower=True)
-    # LAPACK filled the lower triangle, and the factor's upper one was zero.
-    precision = precision + precision.T
-    precision[np.diag_indices_from(precision)] /= 2
-    dual = precision @ targets
-    by_entry = dual @ dual.T * (len(Z) / np.vdot(dual, targets).item()) - precision
-    pull = by_entry * kernel
-    by_scale = 2 * (((pull @ Z) * Z).sum(axis=0) - pull.sum(axis=1) @ Z**2)
-    return np.append(by_scale, noise * np.trace(by_entry))
+    kernel = gaussian_kernel(Z)
+    factor = ridge_factor(kernel, noise)
+    precision, _ = linalg.get_lapack_funcs("potri", [factor])(
+        factor, lower=True, overwrite_c=True
+    )
+    # LAPACK filled one triangle, and the factor's other one was zero. The sums below
+    # are symmetric, so that triangle stands for half of the whole.
+    triangle, diagonal = precision.T, precision.diagonal()[:, None]
+    dual = triangle @ targets + triangle.T @ targets - diagonal * targets
+    dual *= (len(Z) / np.vdot(dual, targets).item()) ** 0.5
+    by_noise = noise * (np.vdot(dual, dual) - diagonal.sum())
+    pull = np.dot(dual / 2, dual.T)
+    pull -= triangle
+    pull *= kernel
+    degrees = pull.sum(axis=0) + pull.sum(axis=1)
+    by_scale = 2 * (2 * ((pull @ Z) * Z).sum(axis=0) - degrees @ Z**2)
+    return np.append(by_scale, by_noise)
 
 
 def _gradient_outer_product(Z: Floats, targets: Floats) -> Floats:
     """Sum g g' over the rows, for the gradients g of a kernel ridge regression."""
-    kernel = _gaussian_kernel(Z)
-    factor = _ridge_factor(kernel, 0.3)
+    kernel = gaussian_kernel(Z)
+    factor = ridge_factor(kernel, 0.3)
     total = np.zeros((Z.shape[1],) * 2, dtype=Z.dtype)
-    for dual in linalg.cho_solve((factor, True), targets, check_finite=False).T:
-        gradients = kernel @ (Z * dual[:, None]) - (kernel @ dual)[:, None] * Z
+    duals = linalg.cho_solve((factor, True), targets, check_finite=False)
+    for dual, fitted in zip(duals.T, (kernel @ duals).T, strict=True):
+        gradients = kernel @ (Z * dual[:, None]) - fitted[:, None] * Z
         total += gradients.T @ gradients
     return total
 
 
-def _gaussian_kernel(Z: Floats) -> Floats:
-    exponent: Floats = 2 * Z @ Z.T
-    norms = exponent.diagonal() / 2
-    exponent -= norms
-    exponent -= norms[:, None]
+def gaussian_kernel(A: Floats, B: Floats | None = None) -> Floats:
+    """Return ``exp(-|a - b|^2)`` for the rows of A against those of B, or of A."""
+    B = A if B is None else B
+    exponent: Floats = 2 * A @ B.T
+    exponent -= np.einsum("ij,ij->i", B, B)
+    exponent -= np.einsum("ij,ij->i", A, A)[:, None]
     # The floor keeps subnormal numbers, which are very slow, out of the factorisation.
     return np.exp(np.clip(exponent, -20, 0, out=exponent), out=exponent)
 
 
-def _ridge_factor(kernel: Floats, ridge: float) -> Floats:
-    shifted = kernel.copy(order="F")
+def ridge_factor(kernel: Floats, ridge: float | Floats) -> Floats:
+    """Return the lower Cholesky factor of a symmetric matrix with a raised diagonal."""
+    shifted = kernel.T.copy(order="F")
     shifted[np.diag_indices_from(shifted)] += ridge
     factor: Floats = linalg.cholesky(
         shifted, lower=True, overwrite_a=True, check_finite=False
@@ -161,4 +170,6 @@ def _to_half_variance(axes: Floats, X: Floats) -> Floats:
 def _regression_sample(X: Floats, y: NDArray[Any], limit: int) -> tuple[Floats, Floats]:
     rows = even_sample(y, limit)
     targets = centred_indicators(y[rows])[:, :_MAX_TARGETS]
+    if targets.shape[1] == 2:  # The second column is minus the first.
+        targets = targets[:, :1]
     return X[rows].astype(np.float32), targets.astype(np.float32)

@@ -93,6 +93,7 @@ def _test_singles(ranks: Floats, targets: Floats) -> tuple[Floats, Floats]:
         if (margin <= 0).all():
             break
         effects = waves[:, margin > 0].reshape(n_samples, -1)
+        effects = effects[:, effects.any(axis=0)]
         residual = targets - Ridge(alpha=20).fit(effects, targets).predict(effects)
     return margin, residual
 
@@ -101,16 +102,16 @@ def _test_pairs(ranks: Floats, residual: Floats, size: int) -> Floats:
     """Return each feature's best margin over its ``size`` x ``size`` grids."""
     cell = np.floor(ranks[:, : _MAX_GRID_COLUMNS // size] * size)
     n_samples, n_features = cell.shape
+    # Tied values leave bins empty, and a flag fills only two.
     in_bin = (cell[:, :, None] == np.arange(size)).reshape(n_samples, -1)
-    in_bin = in_bin.astype(np.float32)
+    filled = np.flatnonzero(in_bin.any(axis=0))
+    in_bin = in_bin[:, filled].astype(np.float32)
     counts = in_bin.T @ in_bin
     energy = _joint_energy(in_bin, residual) / np.maximum(counts, 1)
 
-    grids = (n_features, size, n_features, size)
-    degrees = np.count_nonzero(counts.reshape(grids), axis=(1, 3)) - 1
-    score = _normal_score(
-        energy.reshape(grids).sum(axis=(1, 3)), degrees * residual.shape[1]
-    )
+    owner = (filled // size == np.arange(n_features)[:, None]).astype(np.float32)
+    degrees = owner @ (counts > 0) @ owner.T - 1
+    score = _normal_score(owner @ energy @ owner.T, degrees * residual.shape[1])
     np.fill_diagonal(score, -np.inf)
     margin: Floats = score.max(axis=1) - _threshold(n_features**2)
     return margin
@@ -152,15 +153,18 @@ def _orthonormal_waves(ranks: Floats) -> Floats:
     The shape is (rows, features, waves). A feature with m distinct values has at
     most m - 1 waves, and the rest are zero.
     """
-    waves = np.zeros((_N_WAVES, *ranks.shape))
+    waves = np.zeros((_N_WAVES, *ranks.T.shape))
+    n_values = 1 + np.count_nonzero(np.diff(np.sort(ranks.T)), axis=1)
+    varied = np.arange(ranks.shape[1])
     for k in range(_N_WAVES):
-        wave = np.cos(np.pi * (k + 1) * ranks)
-        wave -= wave.mean(axis=0)
-        for earlier in waves[:k]:
-            wave -= earlier * (earlier * wave).mean(axis=0)
-        spread = wave.std(axis=0)
-        waves[k] = wave / np.where(spread > 1e-6, spread, np.inf)
-    return np.moveaxis(waves, 0, -1)
+        wave = np.cos(np.pi * (k + 1) * ranks.T[varied])
+        wave -= wave.mean(axis=1, keepdims=True)
+        for earlier in waves[:k, varied]:
+            wave -= earlier * (earlier * wave).mean(axis=1, keepdims=True)
+        spread = wave.std(axis=1, keepdims=True)
+        waves[k, varied] = wave / np.where(spread > 1e-6, spread, np.inf)
+        varied = varied[n_values[varied] > k + 2]
+    return waves.T
 
 
 def _uncorrelated(columns: Floats) -> Floats:

@@ -19,6 +19,11 @@ def as_dense(X: Any) -> Floats:
     return np.asarray(X.toarray() if sparse.issparse(X) else X, dtype=np.float64)
 
 
+def as_single(X: Floats) -> Floats:
+    """Return the rows in single precision, in which a network learns faster."""
+    return X.astype(np.float32)
+
+
 class TailCompressor(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Leave each feature's bulk nearly linear and make its tails logarithmic."""
 

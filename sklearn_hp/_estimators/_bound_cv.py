@@ -67,7 +67,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         nearest-neighbour classifier, and a classifier that has only a decision function
         is calibrated. One that fails is skipped with a warning. None means a range of
         linear, kernel, mixture and tree models suited to the size of X, and a blend
-        of them.
+        of them. Those of no use in the first folds are dropped, also from `cv_results_`.
     backend : {"owm", "fr", "knn"} or GraphBackend, default=None
         The graph. None means three matchings, or fewer if classes have under four
         rows in a fold.
@@ -211,7 +211,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         parts = [fold.test for fold in plan.folds]
         options = self._with_backend(options, plan.sample, parts)
 
-        candidates = cross_fit(self.estimators, plan, options, type(self).__name__)
+        candidates = cross_fit(self.estimators, plan, options, "BayesErrorBoundCV")
         if is_default:
             candidates.append(blend_of(candidates, plan))
         weights = plan.class_weights(options.balanced)
@@ -221,9 +221,8 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         probabilities = weights.adjust(best.probabilities)
         graph = graph_on_probabilities(probabilities, plan.sample, parts, options)
         originals = plan.sample.take(plan.originals)
-        model = clone(best.estimator)
         with learner_settings(is_default):
-            model.fit(originals.X, originals.y)
+            model = self._refit(clone(best.estimator), originals)
 
         # Nothing is set until here, so an error or Ctrl-C leaves an earlier fit whole.
         self._check_columns(X, data.given.X, reset=True)
@@ -329,6 +328,10 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             self.cv_error_, self._class_weights.n_trials, quantile
         )
         return min(low, reached), min(high, reached_high) if tight else high
+
+    def _refit(self, model: Any, rows: Sample) -> Any:
+        model.fit(rows.X, rows.y)
+        return model
 
     def _backend_by_name(self, name: str | None) -> GraphBackend:
         if name is None:

@@ -1,5 +1,6 @@
 """Point sets and their exact graphs. Nothing here sees a label."""
 
+from ._duration import expected_seconds as expected_seconds
 from ._exact import minimum_matchings as minimum_matchings
 from ._exact import minimum_spanning_trees as minimum_spanning_trees
 from ._exact import nearest_neighbor_edges as nearest_neighbor_edges

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._graphs import Metric, Points, resolve_metric
+from .._graphs import Metric, Points, expected_seconds, resolve_metric
 from .._statistics import LabelledGraph, class_shares, combine_codes, find_hub
 from .._typing import IntArray
 from .._warnings import warn
@@ -21,6 +21,7 @@ from ._tasks import build_graphs
 
 # One graph of this size takes over 10 GB of memory, and hours beyond a few dimensions.
 MAX_GRAPH_ROWS = 20_000_000
+_LONG_WAIT = 120  # seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,8 @@ def measure(
 ) -> Measurement:
     """Build the graph that the options describe on the rows of a sample.
 
-    With ``check_rows``, warn of copies, of rows that depend on each other, and of a
-    hub.
+    With ``check_rows``, warn of a long wait, of copies, of rows that depend on each
+    other, and of a hub.
     """
     n_rows = len(sample.labels)
     limit = block_limit(options.max_samples, n_rows)
@@ -54,6 +55,8 @@ def measure(
         )
     order = order_rows(sample, options.seed, by_label=options.balanced)
     metric = resolve_metric(options.metric, options.metric_params, sample.X, order.rows)
+    if check_rows:
+        _warn_of_duration(sample, options, metric, min(limit, n_rows))
     has_copies = check_rows and warn_of_copies(sample, order)
     if check_rows:
         warn_of_interpolation(sample)
@@ -78,6 +81,25 @@ def measure(
     n_first_draw = n_rows if draws is None else len(draws[0])
     return Measurement(
         graph, options.backend, metric, order, options.seed, n_first_draw
+    )
+
+
+def _warn_of_duration(
+    sample: Sample, options: GraphOptions, metric: Metric, n_rows: int
+) -> None:
+    n_graphs = getattr(options.backend, "n_matchings", 1)
+    n_graphs = getattr(options.backend, "n_trees", n_graphs)
+    seconds = expected_seconds(sample.X, metric, n_rows)
+    seconds *= n_graphs if isinstance(n_graphs, int) else 1
+    if seconds < _LONG_WAIT:
+        return
+    block = n_rows // 2
+    while block > 500 and expected_seconds(sample.X, metric, block) > 2:
+        block //= 2
+    warn(
+        f"A graph on {n_rows:,} rows will take roughly {seconds / 60:.0f} minutes on "
+        f"one thread. Set max_samples, to {int(float(f'{block:.1g}')):_} for instance, "
+        "to use every row in smaller and quicker graphs."
     )
 
 

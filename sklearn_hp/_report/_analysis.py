@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .._estimators import BayesErrorBound, BayesErrorBoundCV
 from .._measure import (
     BACKENDS,
     GraphOptions,
+    Sample,
     block_limit,
     measure,
     neighbor_disagreement,
@@ -177,10 +179,17 @@ def _pvalue(
     return graph_pvalue(graph, options.seed, "auto", None)
 
 
+class _BoundWithoutRefit(BayesErrorBoundCV):
+    """Leaves the chosen learner unfitted, as a report predicts no new rows."""
+
+    def _refit(self, model: Any, rows: Sample) -> Any:
+        return model
+
+
 def _cross_fit(
     dataset: Dataset, options: GraphOptions
 ) -> tuple[BayesErrorBoundCV, CrossFitSummary]:
-    bound = BayesErrorBoundCV(
+    bound = _BoundWithoutRefit(
         balanced=options.balanced,
         max_samples=options.max_samples,
         n_jobs=options.n_jobs,

@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from sklearn_hp import BayesErrorBound, HPDivergenceEstimator
 from sklearn_hp._measure._draws import MAX_DRAWS, deal_blocks
+from sklearn_hp.backends import GraphBackend
 
 BACKENDS = ["owm", "fr", "knn"]
 
@@ -147,3 +148,31 @@ def test_balanced_predictions_do_not_favour_the_large_class():
     queries, _ = shifted([1000], 0, seed=1)
     share = BayesErrorBound(balanced=True).fit(X, y).predict(queries).mean()
     assert share == pytest.approx(0.5, abs=0.1)
+
+
+def test_blocks_of_very_many_rows_are_cut_without_overflow():
+    blocks = deal_blocks(3_000_000, 1_000, None)
+    assert [block.start for block in blocks] == list(range(0, 3_000_000, 1_000))
+
+
+class Abandoned(GraphBackend):
+    def build_graph(self, points):
+        raise InterruptedError
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "n_notices"),
+    [
+        ((10_000, 2), {"metric": lambda a, b: 0.0}, 1),
+        ((10_000, 2), {"metric": lambda a, b: 0.0, "max_samples": 500}, 0),
+        ((400_000, 14), {}, 1),
+        ((400_000, 2), {}, 0),
+    ],
+)
+def test_a_long_wait_is_announced_before_the_graph(recwarn, shape, options, n_notices):
+    X = np.random.default_rng(0).random(shape)
+    with pytest.raises(InterruptedError):
+        HPDivergenceEstimator(Abandoned(), **options).fit(X, np.arange(len(X)) % 2)
+    notices = [w for w in recwarn if "minutes" in str(w.message)]
+    assert len(notices) == n_notices
+    assert all("Set max_samples" in str(notice.message) for notice in notices)

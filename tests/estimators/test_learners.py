@@ -5,12 +5,18 @@ import pytest
 from scipy import sparse
 from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
-from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import KFold
+from sklearn.kernel_approximation import Nystroem
+from sklearn.kernel_ridge import KernelRidge
+from sklearn.model_selection import KFold, LeaveOneOut, cross_val_predict
 
 from sklearn_hp import BayesErrorBoundCV
 from sklearn_hp._crossfit import _candidates
 from sklearn_hp._crossfit._blend import blend_weights
+from sklearn_hp._crossfit._kernel_machines import (
+    KernelLogistic,
+    KernelRidgeVotes,
+    Logistic,
+)
 from sklearn_hp._crossfit._kernel_metrics import (
     GradientProjection,
     RelevanceScaler,
@@ -95,6 +101,58 @@ def test_logistic_penalty_means_the_same_in_every_scikit_learn(lasso):
     assert used.all() != lasso
 
 
+def noisy_classes(n_rows, n_classes):
+    rng = np.random.default_rng(7)
+    X = rng.normal(size=(n_rows, 5))
+    return X, (2 * X[:, :n_classes] + rng.gumbel(size=(n_rows, n_classes))).argmax(1)
+
+
+def converged(C):
+    return _candidates._logistic(C).set_params(tol=1e-8, max_iter=5000)
+
+
+@pytest.mark.parametrize("n_classes", [2, 4])
+def test_the_quick_logistic_models_are_those_of_scikit_learn(n_classes):
+    X, y = noisy_classes(300, n_classes)
+    awkward = np.column_stack([X * [1, 10, 0.1, 1, 1] + 50, X[:, 0], np.ones(300)])
+    np.testing.assert_allclose(
+        Logistic(0.1).fit(awkward, y).predict_proba(awkward),
+        converged(0.1).fit(awkward, y).predict_proba(awkward),
+        atol=0.02,
+    )
+    features = Nystroem(gamma=0.2, n_components=50).fit(X[:50]).transform(X)
+    np.testing.assert_allclose(
+        KernelLogistic(50, None).fit(X, y).predict_proba(X),
+        converged(10).fit(features, y).predict_proba(features),
+        atol=0.04,
+    )
+
+
+def test_kernel_votes_are_calibrated_on_true_leave_one_out_predictions():
+    X, y = noisy_classes(90, 3)
+    targets = np.eye(3)[y] - np.eye(3)[y].mean(axis=0)
+    ridge = KernelRidge(alpha=0.1, kernel="rbf")
+    left_out = cross_val_predict(ridge, X, targets, cv=LeaveOneOut())
+    votes = ridge.fit(X, targets).predict(X + 0.3)
+    np.testing.assert_allclose(
+        KernelRidgeVotes().fit(X, y).predict_proba(X + 0.3),
+        converged(30).fit(left_out, y).predict_proba(votes),
+        atol=0.03,
+    )
+
+
+def test_learners_of_no_use_are_not_fitted_beyond_the_first_folds(monkeypatch):
+    n_fits, fit = [], KernelRidgeVotes.fit
+    monkeypatch.setattr(
+        KernelRidgeVotes, "fit", lambda *args: n_fits.append(1) or fit(*args)
+    )
+    X = np.random.default_rng(8).random((500, 12))
+    bound = BayesErrorBoundCV().fit(X, (X[:, 0] > 0.5) ^ (X[:, 1] > 0.5))
+    assert len(n_fits) == 1
+    assert "kernel" not in bound.cv_results_["name"]
+    assert bound.cv_error_ < 0.03
+
+
 def warnings_from_the_default_learners(n_rows, n_features, container=np.asarray):
     """Deprecations from inside them, and the failure of any of them."""
     rng = np.random.default_rng(6)
@@ -124,12 +182,12 @@ def test_default_learners_use_nothing_deprecated(monkeypatch, shape, many_rows):
     "category", [DeprecationWarning, FutureWarning, PendingDeprecationWarning]
 )
 def test_a_deprecation_inside_a_default_learner_is_shown(monkeypatch, category):
-    fit = LogisticRegression.fit
+    fit = Logistic.fit
 
     def deprecated_fit(self, X, y):
         warnings.warn("going away", category, stacklevel=1)
         return fit(self, X, y)
 
-    monkeypatch.setattr(LogisticRegression, "fit", deprecated_fit)
+    monkeypatch.setattr(Logistic, "fit", deprecated_fit)
     shown = warnings_from_the_default_learners(40, 3)
     assert set(shown) == {f"{category.__name__}: going away"}
