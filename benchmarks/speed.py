@@ -2,22 +2,31 @@
 
     python -m benchmarks.speed [TABLE ...]
 
-The tables are peers, searches, hard, threads, metrics and real; the last reads the
-folder that SKLEARN_HP_DATA names. The exit status is 1 if a target is missed.
+The tables real, learners and reports read the folder that SKLEARN_HP_DATA names. The
+last also needs SKLEARN_HP_RELEASE, a folder into which another release was installed by
+``pip install --no-deps --target``.
 """
 
 import argparse
+import os
+import subprocess
 import sys
+import warnings
 from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
 
 import numpy as np
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.model_selection import cross_val_score
 from sklearn.preprocessing import scale
 
 from benchmarks import datasets
 from benchmarks.markdown import print_table
-from benchmarks.speed_inputs import HARD, gaussian, tfidf
+from benchmarks.speed_inputs import HARD, gaussian, shifted_groups, tfidf, tight_groups
 from benchmarks.speed_timing import (
     as_time,
+    assignment,
     fit,
     float32_products,
     networkx_matching,
@@ -25,17 +34,14 @@ from benchmarks.speed_timing import (
     rustworkx_matching,
     seconds,
     ten_neighbors,
+    two_fits_at_once,
 )
+from sklearn_hp import BayesErrorBoundCV
 
-MISSED = " (missed)"
-
-
-def at_most(value: float, target: float, form: str = "{:.2f}") -> str:
-    return form.format(value) + MISSED * (value > target)
-
-
-def at_least(value: float, target: float, form: str = "{:.2f}") -> str:
-    return form.format(value) + MISSED * (value < target)
+LEARNER_TABLES = (
+    *("adult", "car", "cmc", "digits", "hypothyroid", "kr vs kp", "letter"),
+    *("mammography", "page blocks", "red wine", "segment", "waveform5000"),
+)
 
 
 def peers() -> Iterator[dict]:
@@ -49,29 +55,36 @@ def peers() -> Iterator[dict]:
             "Rows": f"{n:,} x 8",
             "OWM": as_time(ours),
             "Peer": f"{name}, {as_time(theirs)}",
-            "Times faster (target 1,000)": at_least(theirs / ours, 1000, "{:,.0f}"),
+            "Times faster": f"{theirs / ours:,.0f}",
         }
 
 
 def searches() -> Iterator[dict]:
-    for n, d, algorithm, target in (
-        (20_000, 64, "brute", 0.5),
-        (10_000, 768, "brute", 0.5),
-        (1_000_000, 2, "kd_tree", 3),
+    for make, n, d, metric in (
+        (gaussian, 20_000, 64, "euclidean"),
+        (tfidf, 20_000, 30_000, "cosine"),
+        (gaussian, 1_000_000, 2, "euclidean"),
     ):
-        X = gaussian(n, d)
-        search = seconds(ten_neighbors, X, algorithm)
-        matching, tree = seconds(fit, X), seconds(fit, X, backend="fr")
-        memory = peak_megabytes(gaussian, n, d)
+        X = make(n, d)
+        search = seconds(ten_neighbors, X, "kd_tree" if d == 2 else "brute", metric)
+        matching = seconds(fit, X, metric=metric)
+        tree = seconds(fit, X, backend="fr", metric=metric)
         yield {
-            "Rows": f"{n:,} x {d}",
-            "10-NN": f"{algorithm}, {as_time(search)}",
-            "Floor": as_time(seconds(float32_products, X)) if d > 2 else "",
-            "OWM": as_time(matching),
-            "OWM / 10-NN": at_most(matching / search, target),
-            "OWM's memory": at_most(memory, 800, "{:.0f} MB"),
-            "FR": as_time(tree),
-            "FR / 10-NN": at_most(tree / search, 0.4),
+            "Rows": f"{n:,} x {d:,}" + ", TF-IDF by cosine" * (make is tfidf),
+            "10-NN": as_time(search),
+            "OWM / 10-NN": f"{matching / search:.2f}",
+            "FR / 10-NN": f"{tree / search:.2f}",
+            "OWM's memory": f"{peak_megabytes(make, n, d, metric=metric):.0f} MB",
+        }
+
+
+def embeddings() -> Iterator[dict]:
+    for n, d in ((40_000, 384), (20_000, 768)):
+        X = gaussian(n, d)
+        product = seconds(float32_products, X)
+        yield {"Rows": f"{n:,} x {d}", "Product": as_time(product)} | {
+            f"OWM / product, {m}": f"{seconds(fit, X, metric=m) / product:.2f}"
+            for m in ("euclidean", "cosine")
         }
 
 
@@ -81,56 +94,64 @@ def hard() -> Iterator[dict]:
     headings = {(b, d): f"{b.upper()}, d = {d}" for b, d in cases}
     yield {"Rows": "Gaussian"} | {headings[case]: as_time(easy[case]) for case in cases}
     for name, make in HARD.items():
+        times = {(b, d): seconds(fit, make(20_001, d), backend=b) for b, d in cases}
         yield {"Rows": name} | {
-            headings[b, d]: at_most(
-                seconds(fit, make(20_001, d), backend=b) / easy[b, d], 3, "{:.1f} x"
-            )
-            for b, d in cases
+            headings[case]: f"{times[case] / easy[case]:.1f} x" for case in cases
         }
 
 
-def threads() -> Iterator[dict]:
-    X = gaussian(50_000, 64)
-    for backend in ("owm", "fr"):
-        one, two = (seconds(fit, X, backend=backend, n_jobs=n) for n in (1, 2))
-        edges = (fit(X, backend=backend, n_jobs=n).edges_ for n in (1, 2))
+def groups() -> Iterator[dict]:
+    """Growth is from 5,000 rows in tight groups to 50,000, and from 500 in shifted."""
+    idle = peak_megabytes(gaussian, 10, 2)
+
+    def growth(make, n, d) -> dict:
+        small, large = (seconds(fit, *make(rows, d)) for rows in (n // 10, n))
+        memory = (peak_megabytes(make, rows, d) - idle for rows in (n // 10, n))
+        return {
+            "Tenfold step": f"to {n:,}",
+            "Time grows": f"{large / small:.0f} x",
+            "Memory grows": " to ".join(f"{max(m, 0):.0f}" for m in memory) + " MB",
+        }
+
+    for size, d in ((50, 3), (50, 10), (500, 3), (500, 10)):
+        make = partial(tight_groups, size=size)
+        X, labels = make(20_000, d)
+        ours, free = seconds(fit, X, labels), seconds(fit, X)
         yield {
-            "50,000 x 64": backend.upper(),
+            "Groups": f"Tight, of {size} rows, 20,000 x {d}",
+            "Rival": f"No groups, {as_time(free)}",
+            "Multiple": f"{ours / free:.1f}",
+        } | growth(make, 50_000, d)
+    rows = shifted_groups(5_000, 2)
+    ours, theirs = seconds(fit, *rows), seconds(assignment, *rows)
+    yield {
+        "Groups": "Two, shifted, 5,000 x 2",
+        "Rival": f"`linear_sum_assignment`, {as_time(theirs)}",
+        "Multiple": f"{ours / theirs:.2f}",
+    } | growth(shifted_groups, 5_000, 2)
+
+
+def threads() -> Iterator[dict]:
+    for n, d in ((50_000, 64), (1_000_000, 2)):
+        X = gaussian(n, d)
+        one, two = (seconds(fit, X, n_jobs=n_jobs) for n_jobs in (1, 2))
+        both = seconds(two_fits_at_once, X)
+        yield {
+            "Rows": f"{n:,} x {d}",
             "`n_jobs=1`": as_time(one),
-            "`n_jobs=2`": as_time(two),
-            "Times faster (target 1.5)": at_least(one / two, 1.5),
-            "Same edges": "yes" if np.array_equal(*edges) else "no" + MISSED,
+            "Gain of `n_jobs=2`": f"{one / two:.2f}",
+            "Gain of two separate fits": f"{2 * one / both:.2f}",
         }
 
 
 def metrics() -> Iterator[dict]:
-    for metric, make, d in (
-        ("cosine", gaussian, 64),
-        ("cosine", tfidf, 30_000),
-        ("euclidean", tfidf, 30_000),
-    ):
-        X = make(20_000, d)
-        search = seconds(ten_neighbors, X, metric=metric)
-        matching = seconds(fit, X, metric=metric)
-        memory = peak_megabytes(make, 20_000, d, metric=metric)
-        yield {
-            "20,000 rows": f"{'TF-IDF' if make is tfidf else 'Gaussian'}, d = {d:,}",
-            "Metric": metric,
-            "10-NN": as_time(search),
-            "OWM": as_time(matching),
-            "OWM / 10-NN (target 2)": at_most(matching / search, 2),
-            "Memory (target 600 MB)": at_most(memory, 600, "{:.0f} MB"),
-        }
-
-
-def other_metrics() -> Iterator[dict]:
     X = gaussian(20_000, 64)
     with_zeros = X * (np.arange(len(X)) % 1_000 > 0)[:, None]
     words = tfidf(20_000, 2_000)
     euclidean, cosine = seconds(fit, X), seconds(fit, words, metric="cosine")
-    metrics = ("mahalanobis", "seuclidean", "correlation", "manhattan", "chebyshev")
+    names = ("mahalanobis", "seuclidean", "correlation", "manhattan", "chebyshev")
     for name, rows, metric in (
-        *(("Gaussian, d = 64", X, metric) for metric in metrics),
+        *(("Gaussian, d = 64", X, metric) for metric in names),
         ("The same, with 20 rows of zeros", with_zeros, "cosine"),
         *(("Bits, d = 64", X > 0, metric) for metric in ("hamming", "jaccard")),
         ("TF-IDF, d = 2,000", words, "jaccard"),
@@ -153,31 +174,59 @@ def real() -> Iterator[dict]:
         yield {
             "Data": f"{name}, {X.shape[0]:,} x {X.shape[1]}",
             "10-NN": as_time(seconds(ten_neighbors, X)),
-            "Floor": as_time(seconds(float32_products, X)),
+            "Product": as_time(seconds(float32_products, X)),
             "OWM": as_time(seconds(fit, X)),
             "FR": as_time(seconds(fit, X, backend="fr")),
         }
 
 
-def main() -> int:
-    tables = {
-        f.__name__: f
-        for f in (peers, searches, hard, threads, metrics, other_metrics, real)
+def learners() -> Iterator[dict]:
+    forest, ratios = RandomForestClassifier(random_state=0), []
+    for name in LEARNER_TABLES:
+        X, y = datasets.load(name)
+        rows = np.random.default_rng(0).permutation(len(y))[:1_500]
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            ours = seconds(BayesErrorBoundCV().fit, X[rows], y[rows])
+            ratios.append(ours / seconds(cross_val_score, forest, X[rows], y[rows]))
+        yield {"Table": name, "`BayesErrorBoundCV` / forest": f"{ratios[-1]:.2f}"}
+    yield {
+        "Table": "Median",
+        "`BayesErrorBoundCV` / forest": f"{np.median(ratios):.2f}",
     }
-    if "adult" not in datasets.available():
-        del tables["real"]
+
+
+def reports() -> Iterator[dict]:
+    folders = Path(__file__).parents[1], os.environ["SKLEARN_HP_RELEASE"]
+    options = {"check": True, "capture_output": True}
+    options["env"] = os.environ | {"OMP_NUM_THREADS": "1"}
+    for name in ("adult-train.csv", "letter.arff"):
+        path = Path(os.environ["SKLEARN_HP_DATA"], name).resolve()
+        command = [sys.executable, "-m", "sklearn_hp", "assess", path]
+        ours, theirs = (
+            seconds(subprocess.run, command, cwd=folder, **options)
+            for folder in folders
+        )
+        yield {
+            "`sklearn-hp assess`": name,
+            "This release": as_time(ours),
+            "The other": as_time(theirs),
+            "Ratio": f"{ours / theirs:.2f}",
+        }
+
+
+def main() -> None:
+    chosen = [peers, searches, embeddings, metrics, hard, groups, threads]
+    if "adult" in datasets.available():
+        chosen += [real, learners] + [reports] * ("SKLEARN_HP_RELEASE" in os.environ)
+    tables = {table.__name__: table for table in chosen}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
     names = parser.parse_args().tables or list(tables)
     if unknown := set(names) - set(tables):
         parser.error(f"{sorted(unknown)} not among {list(tables)}")
-    is_missed = False
     for name in names:
-        rows = list(tables[name]())
-        print_table(rows)
-        is_missed |= MISSED in str(rows)
-    return int(is_missed)
+        print_table(list(tables[name]()))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

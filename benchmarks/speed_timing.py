@@ -4,13 +4,14 @@ import multiprocessing
 import re
 import time
 import warnings
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import networkx
 import numpy as np
 import rustworkx
-from scipy.spatial.distance import pdist
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist, pdist
 from sklearn.neighbors import NearestNeighbors
 from threadpoolctl import threadpool_limits
 
@@ -18,7 +19,7 @@ from sklearn_hp import HPDivergenceEstimator
 from sklearn_hp.exceptions import DuplicateRowsWarning
 
 # Short work is repeated for about this many seconds, and its fastest run counts.
-PATIENCE = 3.0
+PATIENCE = 2.0
 MAX_REPEATS = 200
 
 
@@ -40,7 +41,8 @@ def peak_megabytes(make_rows, n, d, **options) -> float:
 
 
 def _fit_and_read_peak(make_rows, n, d, options) -> float:
-    fit(make_rows(n, d), **options)
+    made = make_rows(n, d)
+    fit(*(made if isinstance(made, tuple) else [made]), **options)
     status = Path("/proc/self/status").read_text()
     return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
 
@@ -49,10 +51,23 @@ def as_time(duration: float) -> str:
     return f"{1000 * duration:.3g} ms" if duration < 0.1 else f"{duration:.3g} s"
 
 
-def fit(X, **options) -> HPDivergenceEstimator:
+def fit(X, groups=None, **options) -> HPDivergenceEstimator:
     """A whole fit. A matching whose certificate failed would raise."""
     with warnings.catch_warnings(action="ignore", category=DuplicateRowsWarning):
-        return HPDivergenceEstimator(**options).fit(X, np.arange(X.shape[0]) % 2)
+        y = np.arange(X.shape[0]) % 2
+        return HPDivergenceEstimator(**options).fit(X, y, groups=groups)
+
+
+def two_fits_at_once(X, **options) -> None:
+    """What two threads gain here on work that is wholly apart."""
+    with ThreadPoolExecutor(2) as threads:
+        for future in [threads.submit(fit, X, **options) for _ in range(2)]:
+            future.result()
+
+
+def assignment(X, groups) -> None:
+    """SciPy's matching of two groups, with the distances that it needs."""
+    linear_sum_assignment(cdist(X[groups == 0], X[groups == 1]))
 
 
 def ten_neighbors(X, algorithm="brute", metric="euclidean") -> None:

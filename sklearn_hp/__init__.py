@@ -40,7 +40,7 @@ from ._selection import (
 from ._statistics import bounds_from_divergence, crossmatch_null
 from ._tables import TableEncoder
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _legacy.serve_old_paths()
 

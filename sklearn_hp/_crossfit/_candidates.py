@@ -280,7 +280,6 @@ def _weighted_kernel(size: TrainingSize, n_steps: int) -> Any:
 def _extra_trees(size: TrainingSize) -> Any:
     if size.is_large:
         # The cap on leaves bounds the memory, which is leaves x classes per tree.
-        return ExtraTreesClassifier(
-            50 if size.n_features < 50 else 25, max_leaf_nodes=4096
-        )
+        n_trees = 50 if size.n_features < 50 else 25
+        return ExtraTreesClassifier(n_trees, max_leaf_nodes=4096)
     return ExtraTreesClassifier(30)

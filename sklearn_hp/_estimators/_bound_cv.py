@@ -67,7 +67,8 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         nearest-neighbour classifier, and a classifier that has only a decision function
         is calibrated. One that fails is skipped with a warning. None means a range of
         linear, kernel, mixture and tree models suited to the size of X, and a blend
-        of them. Those of no use in the first folds are dropped, also from `cv_results_`.
+        of them. Those of no use in the first folds are dropped, and are not in
+        `cv_results_`.
     backend : {"owm", "fr", "knn"} or GraphBackend, default=None
         The graph. None means three matchings, or fewer if classes have under four
         rows in a fold.

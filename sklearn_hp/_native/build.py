@@ -1,18 +1,21 @@
-"""The command that pyproject.toml gives setuptools to compile the extension with."""
+"""The commands that pyproject.toml gives setuptools, to compile and to pack with."""
 
 from pathlib import Path
 from runpy import run_path
 from typing import Any
 
 from setuptools.command.build_ext import build_ext
+from setuptools.command.sdist import sdist
 
 FOLDER = Path("sklearn_hp/_native")
 # Importing it would import sklearn_hp, which needs the binary.
 SOURCES = run_path(str(FOLDER / "sources.py"))
 
 # Without contraction, exact distances have the same bits on every processor.
-MSVC_FLAGS = "/std:c++17 /O2 /EHsc /fp:precise"
+MSVC_FLAGS = "/std:c++17 /O2 /EHsc /fp:precise /permissive- /DNOMINMAX"
 GCC_FLAGS = "-std=c++17 -O3 -g0 -ffp-contract=off -fno-math-errno -fvisibility=hidden"
+# On Windows, GCC spills AVX registers to a stack that it has not aligned for them.
+MINGW_FLAGS = f"{GCC_FLAGS} -Wa,-muse-unaligned-vector-move"
 
 
 class BuildExtension(build_ext):  # type: ignore[misc]
@@ -26,9 +29,23 @@ class BuildExtension(build_ext):  # type: ignore[misc]
         extension.depends = files + [path.as_posix() for path in FOLDER.glob("*.py")]
 
     def build_extension(self, extension: Any) -> None:
-        is_msvc = self.compiler.compiler_type == "msvc"
-        flags = (MSVC_FLAGS if is_msvc else GCC_FLAGS).split()
-        extension.extra_link_args = [] if is_msvc else ["-pthread"]
+        kind = self.compiler.compiler_type
+        by_kind = {"msvc": MSVC_FLAGS, "mingw32": MINGW_FLAGS}
+        flags = by_kind.get(kind, GCC_FLAGS).split()
+        extension.extra_link_args = [] if kind == "msvc" else ["-pthread"]
         extension.extra_compile_args = flags + extension.extra_link_args
         extension.define_macros.append(("HP_SOURCE_HASH", str(SOURCES["HASH"])))
         super().build_extension(extension)
+
+
+class SourceDistribution(sdist):  # type: ignore[misc]
+    """Also packs the tests, and the benchmarks and the manual that they run."""
+
+    def make_release_tree(self, base_dir: str, files: list[str]) -> None:
+        more = [
+            path.as_posix()
+            for folder in ("tests", "benchmarks", "docs")
+            for path in Path(folder).rglob("*")
+            if path.is_file() and not {"__pycache__", "_build"} & set(path.parts)
+        ]
+        super().make_release_tree(base_dir, sorted({*files, *more, "Makefile"}))

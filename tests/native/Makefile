@@ -3,14 +3,17 @@ NATIVE = ../../sklearn_hp/_native
 BUILD ?= ../../build/native
 FLAGS ?= -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 SOURCES = check.cpp $(notdir $(wildcard $(NATIVE)/[a-z]*.cpp $(NATIVE)/*/*.cpp))
+OBJECTS = $(SOURCES:%.cpp=$(BUILD)/%.o)
 HEADERS = $(wildcard $(NATIVE)/*.hpp $(NATIVE)/*/*.hpp)
 VPATH = $(NATIVE) $(wildcard $(NATIVE)/*/)
 
-.PHONY: check
+.PHONY: check objects
 check: $(BUILD)/check
 	$(EMULATOR) $<
 
-$(BUILD)/check: $(SOURCES:%.cpp=$(BUILD)/%.o)
+objects: $(OBJECTS)
+
+$(BUILD)/check: $(OBJECTS)
 	$(CXX) $(FLAGS) -pthread $^ -o $@
 
 $(BUILD)/%.o: %.cpp $(HEADERS)

@@ -133,12 +133,18 @@ double best_tree_weight(const Data& data) {
   return total;
 }
 
+// A digest of every matching, by which two builds are compared.
+std::uint64_t all_mates = 0;
+
 double matching_weight(Data& data, Method method, Instructions instructions) {
   const auto mate =
       solve_matching(data.input(method, instructions), false).certificate.mate;
   std::vector<Edge> pairs;
   for (Vertex v = 0; v < data.n; ++v) {
     if (mate[v] < v) pairs.push_back({v, mate[v]});
+  }
+  if (instructions == Instructions::plain) {
+    for (const Vertex v : mate) all_mates = all_mates * 1000003 + v;
   }
   expect(static_cast<Vertex>(pairs.size()) == data.n / 2, "the matching is perfect");
   return data.weight(pairs);
@@ -243,13 +249,13 @@ void check_the_direct_searches(Instructions instructions) {
 void check_the_auction(Vertex n) {
   Data data(far_clusters, n, 3, true, 1);
   for (Vertex row = 0; row < n; ++row) data.groups[row] = row / (n / 5 | 1);
-  const SolverInput input = data.input(Method::kd_tree, best_instructions());
+  const SolverInput input = data.input(Method::kd_tree, {});
   Runner runner(input.host, 1);
   expect(!guess_duals_by_auction({input.values, n, 3}, false, input.constraints, {},
                                  runner)
               .empty(),
          "tight groups get an auction");
-  expect(is_close(matching_weight(data, Method::kd_tree, best_instructions()),
+  expect(is_close(matching_weight(data, Method::kd_tree, {}),
                   matching_weight(data, Method::sparse_tiles, {})),
          "matching from an auction");
 }
@@ -298,5 +304,6 @@ int main() {
   for (Vertex v = 0; v < line.n; v += 2) total += line.distance(v, v + 1);
   expect(is_close(matching_weight(line, Method::kd_tree, {}), total),
          "matching on a line");
-  std::printf("The native checks passed on %u point sets.\n", seed + 1);
+  std::printf("The native checks passed on %u point sets, with the edges %llx.\n",
+              seed + 1, static_cast<unsigned long long>(all_mates));
 }

@@ -47,7 +47,8 @@ class PriceAndRepair {
       const std::vector<PricedEdge> edges =
           price(Duals(certificate), round, is_nearly_done);
       const std::size_t n_violated = count_violated(edges);
-      is_nearly_done = 200 * n_violated < static_cast<std::size_t>(graph_.size());
+      is_nearly_done = search_.rules().optimum_is_unique() &&
+                       200 * n_violated < static_cast<std::size_t>(graph_.size());
       runner_.report("matching round " + std::to_string(round) + ": " +
                      std::to_string(graph_.n_edges()) + " edges, " +
                      std::to_string(n_violated) + " violated pairs");
