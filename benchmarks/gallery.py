@@ -1,4 +1,4 @@
-"""Redraw the pictures of docs/plots.md by running the examples on that page.
+"""Redraw the manual's pictures of displays by running the examples beside them.
 
 python -m benchmarks.gallery
 """
@@ -10,21 +10,14 @@ DOCS = Path(__file__).parents[1] / "docs"
 
 
 def main() -> None:
-    names = {}
-    for example in doctest.DocTestParser().get_examples(
-        (DOCS / "plots.md").read_text()
-    ):
-        exec(example.source, names)
-    for name in (
-        "graph",
-        "overlap",
-        "curve",
-        "comparison",
-        "screening",
-        "headroom",
-        "drift",
-    ):
-        names[name].figure_.savefig(DOCS / "images" / f"{name}.png", dpi=90)
+    for page in DOCS.glob("*.md"):
+        names = {}
+        for example in doctest.DocTestParser().get_examples(page.read_text()):
+            exec(example.source, names)
+        # A picture takes the name of the variable that holds its display.
+        for name, value in names.items():
+            if hasattr(value, "figure_"):
+                value.figure_.savefig(DOCS / "images" / f"{name}.png", dpi=90)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,22 @@
-"""The demo: bounds on scikit-learn's bundled data sets, a search and a report."""
+"""The demo: each question that the package answers, on scikit-learn's own data."""
 
+import numpy as np
 from sklearn import datasets
 from sklearn.decomposition import PCA
 from sklearn.model_selection import GridSearchCV
+from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import MinMaxScaler, Normalizer, StandardScaler
 from sklearn.svm import SVC
 
-from .. import BayesErrorBound, MetaLearningScorer, assess
+from .. import (
+    BayesErrorBound,
+    MetaLearningScorer,
+    ScreenedSearchCV,
+    assess,
+    check_headroom,
+    compare_samples,
+)
 
 _DATA_SETS = {
     "iris": datasets.load_iris,
@@ -19,11 +28,17 @@ _DATA_SETS = {
 
 def run_demo() -> None:
     """Print the demo."""
-    _print_bounds()
-    print()
-    _print_search()
-    print()
-    _print_report()
+    for show in (
+        _print_bounds,
+        _print_search,
+        _print_screened_search,
+        _print_headroom,
+        _print_wrong_labels,
+        _print_drift,
+        _print_report,
+    ):
+        show()
+        print(flush=True)
 
 
 def _print_bounds() -> None:
@@ -68,6 +83,48 @@ def _print_search() -> None:
     ):
         print(f"{name:<24}{agreement:>14.3f}{accuracy:>14.3f}")
     print(f"\nBest preprocessing: {list(candidates)[search.best_index_]}")
+
+
+def _print_screened_search() -> None:
+    search = ScreenedSearchCV(
+        Pipeline([("scale", None), ("reduce", None), ("svm", SVC())]),
+        {
+            "scale": [None, Normalizer(), MinMaxScaler(), StandardScaler()],
+            "reduce": [None, PCA(2), PCA(5), PCA(10)],
+            "svm__C": [0.01, 0.1, 1, 10, 100],
+        },
+    ).fit(*datasets.load_wine(return_X_y=True))
+    n_run = len(search.cv_results_["params"])
+    print(f"Which whole pipeline is best? ScreenedSearchCV ran {n_run} of 80, and")
+    print(f"reached an accuracy of {search.best_score_:.3f} with")
+    print(search.best_params_)
+
+
+def _print_headroom() -> None:
+    print("Is naive Bayes near the ceiling on breast cancer? check_headroom says:\n")
+    print(check_headroom(GaussianNB(), *datasets.load_breast_cancer(return_X_y=True)))
+
+
+def _print_wrong_labels() -> None:
+    X, y = datasets.load_digits(return_X_y=True)
+    flipped = [20, 300, 1000]
+    y[flipped] = (y[flipped] + 1) % 10
+    scores = BayesErrorBound().fit(X, y).label_error_scores_
+    ranks = [1 + int(np.sum(scores > scores[row])) for row in flipped]
+    print(f"Which labels are wrong? We flipped the digits in rows {flipped}.")
+    print(f"Of all {len(y):,} rows, label_error_scores_ ranks them {ranks}.")
+
+
+def _print_drift() -> None:
+    wine = datasets.load_wine()
+    before, after = (
+        dict(zip(wine.feature_names, wine.data[first::2].T, strict=True))
+        for first in (0, 1)
+    )
+    after["magnesium"] = after["magnesium"] + 15
+    print("Did the data change? We added 15 to the magnesium of half the wines.")
+    print("compare_samples says:\n")
+    print(compare_samples(before, after))
 
 
 def _print_report() -> None:

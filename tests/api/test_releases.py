@@ -1,4 +1,4 @@
-"""What earlier releases stored and computed; docs/architecture.md gives the rules."""
+"""What earlier releases stored and computed; docs/contributing.md gives the rules."""
 
 import json
 import lzma
