@@ -95,15 +95,13 @@ def objects():
     }
 
 
-def with_learners(table, held):
-    """A fitted BayesErrorBoundCV whose blend holds every learner not yet `held`."""
-    names = hp.BayesErrorBoundCV(cv=2).fit(*table).cv_results_["name"][:-1].tolist()
-    is_new = np.array([name not in held for name in names])
+def with_learners(table):
+    """A fitted BayesErrorBoundCV whose blend holds every learner."""
 
     # No table gives each learner a weight, so the blend is handed equal ones, and wins.
     def minimize(function, start, *args, original=optimize.minimize, **options):
         if function.__qualname__.startswith("blend_weights"):
-            return mock.Mock(x=is_new / is_new.sum())
+            return mock.Mock(x=start)
         return original(function, start, *args, **options)
 
     with (
@@ -111,8 +109,7 @@ def with_learners(table, held):
         mock.patch("numpy.nanargmin", lambda scores: len(scores) - 1),
     ):
         bound = hp.BayesErrorBoundCV(cv=2).fit(*table)
-    held.update(name for name, _ in bound.best_estimator_.estimators)
-    assert held >= set(names)
+    assert len(bound.best_estimator_.estimators) == len(bound.cv_results_["name"]) - 1
     return bound
 
 
@@ -143,6 +140,12 @@ def behaviour(item, table=(X, y)):
         return [item.distances(), backends.OWMBackend().build_graph(item)]
     if isinstance(item, hp.DifficultyReport):
         return item.to_dict()
+    if type(item).__name__ in ("Headroom", "SampleComparison"):
+        return item.to_frame().to_dict("list")
+    if type(item).__name__ == "TableEncoder":
+        return [item.transform(X[:3]), item.get_feature_names_out()]
+    if type(item).__name__ == "ScreenedSearchCV":
+        return [item.predict(X), item.best_score_, item.screening_results_["stage"]]
     if isinstance(item, Exception):
         return repr(item)
     if hasattr(item, "cdf"):
@@ -198,6 +201,9 @@ def calls():
             *wine,
             scoring=hp.MetaLearningScorer(),
         ),
+        "kernel ranking": compare(*wine, method="kernel"),
+        "samples": result(hp.compare_samples, wine[0][:30], wine[0][30:59]),
+        "label errors": lambda: bound().fit(*wine).label_error_scores_,
         "check": lambda: hp.DifficultyCheck().fit(*wine).lower_bound_,
         "formula": lambda: hp.bounds_from_divergence(0.6, [0.2, 0.3, 0.5]),
         "report": lambda: hp.assess(*wine, quick=True).to_dict()["graph"],
@@ -212,9 +218,8 @@ def plain(value):
 def record():
     tables = learner_tables()
     stored = {name: (item, "small") for name, item in objects().items()}
-    held = set()
     for name, table in tables.items():
-        stored[f"scikit-learn: learners, {name}"] = with_learners(table, held), name
+        stored[f"scikit-learn: learners, {name}"] = with_learners(table), name
     # Pickled before they are asked anything, so that nothing is cached.
     pickles = {
         name: (pickle.dumps(item), table, plain(behaviour(item, tables[table])))
