@@ -89,6 +89,8 @@ def test_page_is_written_beside_the_printed_report(run, path, tmp_path):
 
 @pytest.mark.parametrize("link", [None, os.link, os.symlink])
 def test_page_never_overwrites_the_input(run, path, tmp_path, link):
+    if link is os.symlink and sys.platform == "win32":
+        pytest.skip("Windows lets only some users make symbolic links")
     output = path
     if link:
         link(path, output := tmp_path / "page.html")
