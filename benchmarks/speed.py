@@ -101,7 +101,6 @@ def hard() -> Iterator[dict]:
 
 
 def groups() -> Iterator[dict]:
-    """Growth is from 5,000 rows in tight groups to 50,000, and from 500 in shifted."""
     idle = peak_megabytes(gaussian, 10, 2)
 
     def growth(make, n, d) -> dict:

@@ -14,7 +14,7 @@ from ..backends import GraphBackend
 from ._copies import warn_of_copies, warn_of_interpolation
 from ._dependence import flatters_graph, warn_of_dependence
 from ._draws import block_limit, deal_blocks, plan_draws
-from ._options import GraphOptions
+from ._options import BACKENDS, GraphOptions
 from ._ordering import RowOrder, order_rows
 from ._sample import Sample
 from ._tasks import build_graphs
@@ -87,10 +87,12 @@ def measure(
 def _warn_of_duration(
     sample: Sample, options: GraphOptions, metric: Metric, n_rows: int
 ) -> None:
-    n_graphs = getattr(options.backend, "n_matchings", 1)
-    n_graphs = getattr(options.backend, "n_trees", n_graphs)
+    backend = options.backend
+    if not isinstance(backend, tuple(BACKENDS.values())):
+        return
+    n_graphs = getattr(backend, "n_matchings", getattr(backend, "n_trees", 1))
     seconds = expected_seconds(sample.X, metric, n_rows)
-    seconds *= n_graphs if isinstance(n_graphs, int) else 1
+    seconds *= n_graphs if isinstance(n_graphs, int) else 1  # It is checked later.
     if seconds < _LONG_WAIT:
         return
     block = n_rows // 2

@@ -173,7 +173,8 @@ def _pvalue(
     rows = None if dataset.is_series else rows_to_test(sample, options.seed)
     if rows is not None or options.balanced:
         sample = sample if rows is None else sample.take(rows)
-        graph = measure(sample, replace(options, balanced=False)).graph
+        plain = replace(options, balanced=False)
+        graph = measure(sample, plain, check_rows=False).graph
     if dataset.is_series:
         return rotation_pvalue(graph, N_ROTATIONS, options.seed), "rotation"
     return graph_pvalue(graph, options.seed, "auto", None)

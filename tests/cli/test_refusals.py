@@ -1,9 +1,7 @@
 """A file that cannot be read, or read in one way only, gets one line that says why."""
 
-import errno
 import gzip
 import io
-import os
 import sys
 import zipfile
 
@@ -91,7 +89,9 @@ def test_ambiguity_names_the_flag_that_settles_it(run, save, content, cause, fla
 
 def test_missing_file_and_folder_are_named(run, tmp_path):
     error = run("assess", tmp_path / "nowhere.csv").error
-    assert f"nowhere.csv: {os.strerror(errno.ENOENT)}" in error
+    assert (
+        "nowhere.csv: No such file" in error or "nowhere.csv: File not found" in error
+    )
     assert str(tmp_path) in run("assess", tmp_path).error
 
 

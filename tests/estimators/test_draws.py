@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from sklearn_hp import BayesErrorBound, HPDivergenceEstimator
 from sklearn_hp._measure._draws import MAX_DRAWS, deal_blocks
-from sklearn_hp.backends import GraphBackend
+from sklearn_hp.backends import OWMBackend
 
 BACKENDS = ["owm", "fr", "knn"]
 
@@ -155,7 +155,7 @@ def test_blocks_of_very_many_rows_are_cut_without_overflow():
     assert [block.start for block in blocks] == list(range(0, 3_000_000, 1_000))
 
 
-class Abandoned(GraphBackend):
+class Abandoned(OWMBackend):
     def build_graph(self, points):
         raise InterruptedError
 
