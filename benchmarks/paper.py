@@ -2,7 +2,7 @@
 
     python -m benchmarks.paper [--data FOLDER] [--images docs/images] [--trials N]
 
-Table 1 needs the four UCI files that docs/figures.md lists, in the folder that --data or
+Table 1 needs the UCI files listed in docs/figures.md, in the folder that --data or
 SKLEARN_HP_DATA names. Without them it is left out.
 """
 

@@ -11,8 +11,10 @@ from scipy import sparse
 from ._metrics import Metric
 from ._solver import prefers_kd_tree
 
-_BY_PRODUCT = ("euclidean", "sqeuclidean", "cosine", "correlation")
-_BY_PRODUCT += ("seuclidean", "mahalanobis")
+_BY_PRODUCT = (
+    *("euclidean", "sqeuclidean", "seuclidean"),
+    *("mahalanobis", "cosine", "correlation"),
+)
 _BY_GAPS = ("manhattan", "chebyshev", "hamming", "jaccard")
 
 
