@@ -93,6 +93,7 @@ std::optional<Matching> guided_matching(const SolverInput& input, bool start_pai
   const TileSearch search(
       make_dense_source(dense_rows(input), squared, input.instructions),
       input.constraints, runner);
+  if (!search.matching_is_unique()) return {};
   std::vector<float> guesses;
   for (const Vertex row : search.rows())
     guesses.push_back(static_cast<float>(by_row[row]));

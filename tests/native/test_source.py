@@ -14,9 +14,10 @@ NATIVE = PACKAGE / "_native"
 pytestmark = pytest.mark.skipif(not NATIVE.exists(), reason="a wheel holds no C++")
 
 # What each folder, or file at the top, may include beside itself.
-BASE = {"types", "runner"}
+BASE = {"types", "runner", "large_pages"}
 MAY_INCLUDE = {
     "portable": set(),
+    "large_pages": set(),
     "types": {"portable"},
     "runner": {"types"},
     "solver_input": BASE,

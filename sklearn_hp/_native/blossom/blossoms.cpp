@@ -116,7 +116,7 @@ void Blossoms::remove_from_rim(Vertex v) {
   rim_[v].next = no_vertex;
 }
 
-Certificate Blossoms::certificate(const std::vector<Edge>& match) const {
+Certificate Blossoms::certificate(const LargeVector<Edge>& match) const {
   const Vertex n = graph_.size();
   Certificate certificate{
       std::vector<Vertex>(n, no_vertex), std::vector<Weight>(n), {}, {}};

@@ -67,7 +67,7 @@ class Blossoms {
 
   // Spells out the duals, and the mates inside blossoms. `match` gives the matched edge
   // that leaves each leader, if any. All slopes must be 0.
-  Certificate certificate(const std::vector<Edge>& match) const;
+  Certificate certificate(const LargeVector<Edge>& match) const;
 
  private:
   // A vertex, or the number of vertices plus an index into blossoms_.
@@ -127,12 +127,12 @@ class Blossoms {
                 Certificate& certificate) const;
 
   const Graph& graph_;
-  std::vector<Member> members_;
-  std::vector<Node> top_;  // by leader
-  std::vector<Vertex> next_vertex_;
-  std::vector<RimLink> rim_;
-  std::vector<CycleLink> cycle_links_;  // by node
-  std::vector<Blossom> blossoms_;
+  LargeVector<Member> members_;
+  LargeVector<Node> top_;  // by leader
+  LargeVector<Vertex> next_vertex_;
+  LargeVector<RimLink> rim_;
+  LargeVector<CycleLink> cycle_links_;  // by node
+  LargeVector<Blossom> blossoms_;
   std::vector<Node> unused_nodes_;
 };
 

@@ -61,9 +61,9 @@ class Duals {
   std::vector<Vertex> position_;
   // gap_[k] is shared by positions k and k + 1. The sets are nested, so what a longer
   // run shares is a range minimum, found from the minima of the blocks that it spans.
-  std::vector<Weight> gap_;
-  std::vector<Weight> from_block_start_;
-  std::vector<Weight> to_block_end_;
+  LargeVector<Weight> gap_;
+  LargeVector<Weight> from_block_start_;
+  LargeVector<Weight> to_block_end_;
   std::vector<std::vector<Weight>> over_blocks_;  // [level][b]: 2^level blocks from b
 };
 

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "../large_pages.hpp"
 #include "../runner.hpp"
 
 namespace hp {
@@ -39,9 +40,9 @@ class Graph {
   bool has_edge(Vertex u, Vertex v) const { return find(u, v) != end(u); }
 
  private:
-  std::vector<Arc> first_;  // v's arcs are [first_[v], first_[v + 1])
-  std::vector<Vertex> heads_;
-  std::vector<Weight> weights_;
+  LargeVector<Arc> first_;  // v's arcs are [first_[v], first_[v + 1])
+  LargeVector<Vertex> heads_;
+  LargeVector<Weight> weights_;
 };
 
 }  // namespace hp

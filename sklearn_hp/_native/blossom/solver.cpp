@@ -8,20 +8,22 @@ namespace hp {
 namespace {
 
 // Vertices are numbered in spatial order, so the searches that start in a run of this
-// many stay within the processor's cache.
-constexpr Vertex region_size = 2048;
-constexpr Vertex region_growth = 8;
-
-// The last few searches of a region are long, and are left to a larger region.
-constexpr std::size_t left_in_region = 16;
+// many stay within the processor's cache. The last few searches of a region are long,
+// and are left to a larger one.
+constexpr Vertex region_size = 8192;
+constexpr std::size_t left_in_region = 32;
+constexpr Vertex least_nested_size = 2048;
+constexpr Vertex nested_growth = 8;
+constexpr std::size_t left_in_nested = 16;
 
 constexpr std::size_t edges_in_scale = 4;
 
 }  // namespace
 
 BlossomSolver::BlossomSolver(const Graph& graph, const std::vector<Weight>& guesses,
-                             Runner& runner)
+                             bool nests_regions, Runner& runner)
     : graph_(graph),
+      nests_regions_(nests_regions),
       runner_(runner),
       blossoms_(graph),
       match_(graph.size()),
@@ -117,15 +119,24 @@ std::vector<Vertex> BlossomSolver::unmatched_leaders(Vertex first, Vertex last) 
   return leaders;
 }
 
-void BlossomSolver::solve() {
-  const Vertex n = graph_.size();
-  for (Vertex size = region_size; size < n / 16; size *= region_growth) {
-    for (Vertex first = 0; first < n; first += size) {
-      const auto roots = unmatched_leaders(first, std::min(n, first + size));
-      if (roots.size() > left_in_region) grow_forest(roots, left_in_region);
-    }
+void BlossomSolver::solve_regions(Vertex size, std::size_t n_left) {
+  for (Vertex first = 0; first < graph_.size(); first += size) {
+    const auto roots = unmatched_leaders(first, std::min(graph_.size(), first + size));
+    if (roots.size() > n_left) grow_forest(roots, n_left);
   }
-  grow_forest(unmatched_leaders(0, n), 0);
+}
+
+void BlossomSolver::solve(std::size_t n_left) {
+  const Vertex n = graph_.size();
+  if (nests_regions_) {
+    for (Vertex size = least_nested_size; size < n / 16; size *= nested_growth) {
+      solve_regions(size, left_in_nested);
+    }
+  } else if (n > 4 * region_size) {
+    solve_regions(region_size, left_in_region);
+  }
+  grow_forest(unmatched_leaders(0, n), n_left);
+  if (n_left > 0) return;
   // Setting up a solver costs about as much as scanning every arc a few times.
   if (first_cost_ == 0) first_cost_ = n_scanned_ + 4 * graph_.n_edges();
   n_scanned_ = 0;

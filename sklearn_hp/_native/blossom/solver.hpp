@@ -21,11 +21,13 @@ struct BeyondRepair : std::runtime_error {
 class BlossomSolver {
  public:
   // Starts from a greedy matching, and from `guesses` at the duals unless that is
-  // empty. The graph must outlive the solver.
-  BlossomSolver(const Graph& graph, const std::vector<Weight>& guesses, Runner& runner);
+  // empty. The graph must outlive the solver. Nested regions are faster, and may lead
+  // to another of several equal optima.
+  BlossomSolver(const Graph& graph, const std::vector<Weight>& guesses,
+                bool nests_regions, Runner& runner);
 
-  // Augments until every vertex is matched, or throws NoSuchGraph.
-  void solve();
+  // Augments until at most `n_left` vertices are unmatched, or throws NoSuchGraph.
+  void solve(std::size_t n_left = 0);
 
   // Takes in an edge that was added to the graph since the last solve. If it is
   // violated, lowers duals until it is not, and unmatches what loses tightness.
@@ -80,6 +82,7 @@ class BlossomSolver {
   void match_large_scales(const std::vector<std::vector<Vertex>>& by_scale);
   void match_greedily(Vertex v);
   std::vector<Vertex> unmatched_leaders(Vertex first, Vertex last) const;
+  void solve_regions(Vertex size, std::size_t n_left);
   void open_at(Vertex base);
   void unmatch(Vertex leader);
   void lower(Vertex v, Weight amount);
@@ -93,11 +96,12 @@ class BlossomSolver {
   }
 
   const Graph& graph_;
+  bool nests_regions_;
   Runner& runner_;
   Blossoms blossoms_;
-  std::vector<Edge> match_;    // by leader: the matched edge that leaves the blossom
-  std::vector<Place> places_;  // by leader
-  std::vector<Alarm> alarms_;  // by vertex
+  LargeVector<Edge> match_;    // by leader: the matched edge that leaves the blossom
+  LargeVector<Place> places_;  // by leader
+  LargeVector<Alarm> alarms_;  // by vertex
   RadixHeap events_;
   Weight now_ = 0;
   std::size_t n_trees_ = 0;

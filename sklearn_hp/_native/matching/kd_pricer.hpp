@@ -95,13 +95,13 @@ class PricingVisitor {
 template <class Norm, std::size_t fixed_size>
 class KdPricer final : public Pricer {
  public:
-  explicit KdPricer(const KdSearch<Norm, fixed_size>& search)
-      : search_(search), looks_ahead_(search.rules().optimum_is_unique()) {}
+  explicit KdPricer(const KdSearch<Norm, fixed_size>& search) : search_(search) {}
 
   std::vector<MeasuredEdge> candidates() override {
     // In two or three dimensions, more neighbours cost less than the repairs they
     // spare.
-    const std::size_t n_candidates = looks_ahead_ && fixed_size > 0 ? 10 : 8;
+    const std::size_t n_candidates =
+        fixed_size > 0 && search_.matching_is_unique() ? 10 : 8;
     const NeighborLists lists = search_.nearest(n_candidates);
     reach_.resize(lists.size());
     for (std::size_t v = 0; v < lists.size(); ++v) reach_[v] = lists.bound(v);
@@ -141,7 +141,8 @@ class KdPricer final : public Pricer {
           PricedLists worst(1, shared.pricing.per_vertex, 0);
           for (std::size_t k = first; k < last; ++k) {
             // A pair that is nearly violated is likely to be so in the next round.
-            const double margin = looks_ahead_ ? reach_[vertices[k]] / 5 : 0;
+            const double margin =
+                shared.pricing.looks_ahead ? reach_[vertices[k]] / 5 : 0;
             worst.restart(0, shared.pricing.grid.weight(margin));
             PricingVisitor<Norm> visitor(shared, vertices[k], worst);
             search_.tree().search(vertices[k], visitor);
@@ -152,7 +153,6 @@ class KdPricer final : public Pricer {
   }
 
   const KdSearch<Norm, fixed_size>& search_;
-  bool looks_ahead_;
   std::vector<double> reach_;  // by vertex: every shorter pair is in the graph
 };
 

@@ -18,6 +18,11 @@ constexpr std::size_t ghost_edges_per_round = 32;
 
 constexpr std::size_t first_edges_per_vertex = 4;
 
+// The last searches sweep most of the graph, and the first repair would undo them. So
+// a large graph is priced once while this many vertices are still unmatched.
+constexpr std::size_t left_at_first = 200;
+constexpr Vertex min_size_to_leave = 4000;
+
 class PriceAndRepair {
  public:
   PriceAndRepair(const PairSearch& search, Pricer& pricer,
@@ -25,6 +30,7 @@ class PriceAndRepair {
       : search_(search),
         runner_(search.runner()),
         ghost_(search.size() % 2 == 1 ? search.size() : no_vertex),
+        is_unique_(search.matching_is_unique()),
         grid_(start.total),
         pricer_(pricer),
         substitutes_(search),
@@ -42,17 +48,20 @@ class PriceAndRepair {
 
   Matching run() {
     bool is_nearly_done = false;
+    const bool prices_early =
+        is_unique_ && guesses_.empty() && graph_.size() >= min_size_to_leave;
     for (std::size_t round = 1;; ++round) {
-      Certificate certificate = solve();
+      const std::size_t n_left = prices_early && round == 1 ? left_at_first : 0;
+      Certificate certificate = solve(n_left);
       const std::vector<PricedEdge> edges =
           price(Duals(certificate), round, is_nearly_done);
       const std::size_t n_violated = count_violated(edges);
-      is_nearly_done = search_.rules().optimum_is_unique() &&
-                       200 * n_violated < static_cast<std::size_t>(graph_.size());
+      is_nearly_done =
+          is_unique_ && 200 * n_violated < static_cast<std::size_t>(graph_.size());
       runner_.report("matching round " + std::to_string(round) + ": " +
                      std::to_string(graph_.n_edges()) + " edges, " +
                      std::to_string(n_violated) + " violated pairs");
-      if (n_violated == 0) {
+      if (n_violated == 0 && n_left == 0) {
         solver_.reset();
         verify(certificate, graph_, runner_);
         return in_row_numbers(std::move(certificate));
@@ -65,20 +74,20 @@ class PriceAndRepair {
 
  private:
   // Carries on if it can, else starts from the guesses, and last of all from nothing.
-  Certificate solve() {
-    if (solver_ && try_to_solve()) return solver_->certificate();
-    solver_.emplace(graph_, guesses_, runner_);
-    if (!try_to_solve()) {
+  Certificate solve(std::size_t n_left) {
+    if (solver_ && try_to_solve(n_left)) return solver_->certificate();
+    solver_.emplace(graph_, guesses_, is_unique_, runner_);
+    if (!try_to_solve(n_left)) {
       guesses_.clear();
-      solver_.emplace(graph_, guesses_, runner_);
-      solver_->solve();
+      solver_.emplace(graph_, guesses_, is_unique_, runner_);
+      solver_->solve(n_left);
     }
     return solver_->certificate();
   }
 
-  bool try_to_solve() {
+  bool try_to_solve(std::size_t n_left) {
     try {
-      solver_->solve();
+      solver_->solve(n_left);
     } catch (const BeyondRepair&) {
       return false;
     }
@@ -120,8 +129,9 @@ class PriceAndRepair {
     const std::size_t wanted = first_edges_per_vertex
                                << std::min<std::size_t>(round / 3, 6);
     const std::size_t affordable = std::max<std::size_t>(8, (1 << 22) / graph_.size());
-    const Pricing pricing{duals, grid_, graph_, search_.rules(),
-                          std::min(wanted, affordable)};
+    const Pricing pricing{
+        duals,     grid_, graph_, search_.rules(), std::min(wanted, affordable),
+        is_unique_};
 
     // The last few violated pairs are found sooner by exact pricing than by bridges.
     std::vector<PricedEdge> edges;
@@ -182,6 +192,7 @@ class PriceAndRepair {
   const PairSearch& search_;
   Runner& runner_;
   Vertex ghost_;  // the extra vertex that takes one of an odd number of rows
+  bool is_unique_;
   WeightGrid grid_;
   Pricer& pricer_;
   Substitutes substitutes_;

@@ -91,6 +91,7 @@ struct Pricing {
   const Graph& graph;
   const PairRules& rules;
   std::size_t per_vertex;  // how many of its worst pairs a vertex should bring in
+  bool looks_ahead;        // whether it may also bring in nearly violated ones
 
   // The duals that v shares with all the neighbours that are near beside its potential.
   // In a far cluster they are most of that potential, and violate no pair within it. So

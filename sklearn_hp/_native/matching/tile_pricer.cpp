@@ -148,6 +148,12 @@ std::vector<PricedEdge> rescan(const TileSearch& search, const Pricing& pricing,
   }
 
   PricedLists worst(suspects.size(), pricing.per_vertex, 0);
+  // A pair that is nearly violated would be likely to cost another rescan.
+  for (std::size_t list = 0; pricing.looks_ahead && list < suspects.size(); ++list) {
+    const Vertex v = suspects[list];
+    const Weight own_excess = grid.weight(excess[v]) - pricing.of_cluster(v);
+    worst.restart(list, std::clamp<Weight>(own_excess, 0, full_scale / 4) * 4);
+  }
   const auto take = [&](std::size_t list, MeasuredEdge pair, bool) {
     if (!pricing.may_be_below(pair, worst.bound(list))) return;
     if (!pricing.rules.allowed(pair.u, pair.v)) return;
@@ -248,7 +254,7 @@ std::vector<PricedEdge> TilePricer::price_unlisted(const Pricing& pricing) const
 
   if (unlikely.size() > likely.size()) {
     std::vector<PricedEdge> edges = rescan(search_, pricing, excess, likely);
-    if (!edges.empty()) return edges;
+    if (count_violated(edges) > 0) return edges;
     for (const Vertex v : likely) excess[v] = -infinity;
     return rescan(search_, pricing, excess, unlikely);
   }

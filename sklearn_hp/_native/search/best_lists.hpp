@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "../large_pages.hpp"
 #include "../runner.hpp"
 
 namespace hp {
@@ -54,8 +55,8 @@ class BestLists {
   };
 
   std::size_t capacity_;
-  std::vector<Entry> entries_;
-  std::vector<Head> heads_;
+  LargeVector<Entry> entries_;
+  LargeVector<Head> heads_;
 };
 
 struct Neighbor {

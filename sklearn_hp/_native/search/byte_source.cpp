@@ -10,6 +10,7 @@
 //
 // which is tightest where t is |e| / |a|. The float32 steps after the product cost
 // under 2^-21 of the terms' sizes, and twice that is taken off each floor.
+#include "../large_pages.hpp"
 #include "euclidean_source.hpp"
 
 namespace hp {
@@ -123,7 +124,7 @@ class RoundedRows {
   int largest_;
   std::size_t stride_;
   double t_;
-  std::vector<Integer> integers_;
+  LargeVector<Integer> integers_;
   std::vector<RoundedRow> rows_;
 };
 

@@ -28,11 +28,6 @@ class PairRules {
     return tie_sets_.empty() ? nullptr : tie_sets_.data();
   }
 
-  // Identical rows can swap partners, so the path of the solver picks among equal
-  // optima, and later matchings follow from its pick. Tuning that path would change
-  // released numbers, so it is kept to data without such rows.
-  bool optimum_is_unique() const { return tie_sets_.empty(); }
-
   bool allowed(Vertex u, Vertex v) const {
     if (u == v || (!groups_.empty() && groups_[u] == groups_[v])) return false;
     if (used_.empty()) return true;
