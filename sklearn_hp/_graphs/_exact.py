@@ -36,7 +36,9 @@ def nearest_neighbor_edges(points: Points, n_neighbors: int) -> IntArray:
     """The edges from each row to its nearest neighbours, each edge once."""
     if n_neighbors > len(points) - _group_sizes(points).max():
         raise _no_graph(points, "n_neighbors", n_neighbors)
-    solver = core.Solver(solver_input(points, _tie_sets(points), _NO_EDGES))
+    solver = core.Solver(
+        solver_input(points, _tie_sets(points), _NO_EDGES, any_twin_counts=True)
+    )
     return np.asarray(solver.nearest_neighbors(n_neighbors), np.intp)
 
 
@@ -55,7 +57,7 @@ def nearest_neighbors(points: Points, n_most: int) -> tuple[IntArray, FloatArray
 
 def _successive(
     points: Points,
-    build: Callable[[Points, IntArray, IntArray], IntArray],
+    build: Callable[[Points, IntArray, IntArray, bool], IntArray],
     parameter: str,
     n_graphs: int,
 ) -> IntArray:
@@ -63,13 +65,17 @@ def _successive(
     edges = _NO_EDGES
     for n_built in range(n_graphs):
         try:
-            edges = np.concatenate([edges, build(points, tie_sets, edges)])
+            edges = np.concatenate(
+                [edges, build(points, tie_sets, edges, n_graphs > 1)]
+            )
         except core.NoSuchGraph:
             raise _no_graph(points, parameter, n_graphs, n_built) from None
     return edges
 
 
-def _minimum_matching(points: Points, tie_sets: IntArray, used: IntArray) -> IntArray:
+def _minimum_matching(
+    points: Points, tie_sets: IntArray, used: IntArray, is_one_of_many: bool
+) -> IntArray:
     settled, rows = [_NO_EDGES], None
     if _can_set_ties_aside(points, tie_sets, used):
         # By the triangle inequality, some optimum pairs up identical rows.
@@ -79,7 +85,7 @@ def _minimum_matching(points: Points, tie_sets: IntArray, used: IntArray) -> Int
 
     start_paired = False
     while rows is None or len(rows) > 1:
-        solver = core.Solver(solver_input(points, tie_sets, used, rows))
+        solver = core.Solver(solver_input(points, tie_sets, used, rows, is_one_of_many))
         mate, lengths, unit = solver.matching(start_paired)[:3]
         if rows is None:
             rows = np.arange(len(points))
@@ -98,11 +104,11 @@ def _minimum_matching(points: Points, tie_sets: IntArray, used: IntArray) -> Int
 
 
 def _minimum_spanning_tree(
-    points: Points, tie_sets: IntArray, used: IntArray
+    points: Points, tie_sets: IntArray, used: IntArray, is_one_of_many: bool
 ) -> IntArray:
     if not _can_set_ties_aside(points, tie_sets, used):
-        tree = core.Solver(solver_input(points, tie_sets, used)).spanning_tree()
-        return np.asarray(tree, np.intp)
+        solver = core.Solver(solver_input(points, tie_sets, used, None, is_one_of_many))
+        return np.asarray(solver.spanning_tree(), np.intp)
     rows = np.flatnonzero(tie_sets == np.arange(len(tie_sets)))
     tree = core.Solver(solver_input(points, tie_sets, used, rows)).spanning_tree()
     return np.concatenate([_link_ties(tie_sets)[0], rows[tree]])

@@ -63,19 +63,32 @@ class SolverInput:
 
 
 def solver_input(
-    points: Points, tie_sets: IntArray, used: IntArray, rows: IntArray | None = None
+    points: Points,
+    tie_sets: IntArray,
+    used: IntArray,
+    rows: IntArray | None = None,
+    any_twin_counts: bool = False,
 ) -> SolverInput:
     """The input for `rows` of the points, or for all, with the `used` edges forbidden.
 
     `tie_sets` and `used` are given for all the points, and are cut down to the rows.
+    The statistic is averaged over identical rows of one group, so it seldom matters
+    which of them ends an edge. `any_twin_counts` says that it does: a later graph
+    follows from the choice, or an edge that is found twice is kept once.
     """
     groups = points.groups
     if rows is not None:
         tie_sets = tie_sets[rows]
         groups = None if groups is None else groups[rows]
         used = _edges_among(used, rows, len(points))
+    described = _compiled_input(points, rows, tie_sets)
+    if described is None or (
+        _has_twins_that_count(tie_sets, groups, any_twin_counts)
+        and not _chooses_as_released(points, described)
+    ):
+        described = _host_input(points, rows)
     return replace(
-        _compiled_input(points, rows, tie_sets) or _host_input(points, rows),
+        described,
         tie_sets=np.ascontiguousarray(tie_sets, np.int64),
         groups=None if groups is None else np.ascontiguousarray(groups, np.int64),
         used=np.ascontiguousarray(used, np.int32),
@@ -89,6 +102,27 @@ def prefers_kd_tree(n_rows: int, n_features: int, metric: str) -> bool:
     if metric == "manhattan":
         return n_features <= 6 or n_rows >= 2 ** (n_features + 2)
     return n_features <= 3 or n_rows >= 2 ** (n_features + 8)
+
+
+def _has_twins_that_count(
+    tie_sets: IntArray, groups: IntArray | None, any_twin_counts: bool
+) -> bool:
+    if groups is None and not any_twin_counts:
+        return False
+    order = np.argsort(tie_sets)
+    is_twin = np.diff(tie_sets[order]) == 0
+    if groups is not None and not any_twin_counts:
+        is_twin &= np.diff(groups[order]) != 0
+    return bool(is_twin.any())
+
+
+def _chooses_as_released(points: Points, described: SolverInput) -> bool:
+    """Each search picks twins in its own way. 0.1.0 left other input to the host."""
+    if points.metric == "cosine":
+        has_no_zero_row = described.n_features == points.X.shape[1]
+        return has_no_zero_row or sparse.issparse(points.X)
+    is_direct = points.metric in ("euclidean", "sqeuclidean", "manhattan")
+    return is_direct and described.method != "gap_tiles"
 
 
 def _compiled_input(

@@ -6,6 +6,7 @@
 #include "matching/kd_pricer.hpp"
 #include "matching/tile_pricer.hpp"
 #include "search/kd_search.hpp"
+#include "search/spatial_order.hpp"
 #include "search/tile_search.hpp"
 #include "spanning_tree.hpp"
 #include "spot_check.hpp"
@@ -17,12 +18,20 @@ DenseRows dense_rows(const SolverInput& input) {
   return {input.values, input.n_rows, input.n_features};
 }
 
+// Which of several identical rows a search meets first depends on its filter.
+bool has_identical_rows(const SolverInput& input) {
+  return PairRules(input.constraints, natural_order(input.n_rows)).tie_sets();
+}
+
 std::unique_ptr<TileSource> make_source(const SolverInput& input, Runner& runner) {
   const bool squared = input.metric == Metric::squared_euclidean;
   if (input.method == Method::dense_tiles || input.method == Method::byte_tiles) {
-    auto bytes = make_byte_source(dense_rows(input), squared, input.instructions,
-                                  input.method == Method::dense_tiles, runner);
-    if (bytes) return bytes;
+    const bool is_a_choice = input.method == Method::dense_tiles;
+    if (!(is_a_choice && has_identical_rows(input))) {
+      auto bytes = make_byte_source(dense_rows(input), squared, input.instructions,
+                                    is_a_choice, runner);
+      if (bytes) return bytes;
+    }
     return make_dense_source(dense_rows(input), squared, input.instructions);
   }
   if (input.method == Method::sparse_tiles) {
@@ -127,7 +136,10 @@ NeighborTable neighbor_table(const PairSearch& search, std::size_t n_neighbors) 
 // Each edge once, in row numbers.
 std::vector<Edge> nearest_neighbor_edges(const PairSearch& search,
                                          std::size_t n_neighbors) {
-  const NeighborLists lists = search.nearest_to_all(n_neighbors);
+  // A quicker search would choose among identical rows in another way than released.
+  const NeighborLists lists = search.rules().tie_sets()
+                                  ? search.PairSearch::nearest_to_all(n_neighbors)
+                                  : search.nearest_to_all(n_neighbors);
   check_full(lists, n_neighbors);
   std::vector<Edge> edges;
   for (const MeasuredEdge& edge : edges_of(lists, n_neighbors, search.runner())) {

@@ -171,6 +171,7 @@ def calls():
     bound, cv = hp.BayesErrorBound, partial(hp.BayesErrorBoundCV, learners)
     compare = partial(result, hp.compare_preprocessing, CANDIDATES)
     return {
+        **tied_calls(),
         **{f"{name} on wine": fit(bound(name), wine) for name in ("owm", "fr", "knn")},
         "ties": fit(bound(), bits),
         "cosine": fit(hp.HPDivergenceEstimator(metric="cosine"), wine),
@@ -207,6 +208,38 @@ def calls():
         "check": lambda: hp.DifficultyCheck().fit(*wine).lower_bound_,
         "formula": lambda: hp.bounds_from_divergence(0.6, [0.2, 0.3, 0.5]),
         "report": lambda: hp.assess(*wine, quick=True).to_dict()["graph"],
+    }
+
+
+def tied_calls():
+    """Inputs with many equally short graphs, among which the solver's path chooses."""
+    rng = np.random.RandomState(0)
+    lattice = np.indices((300, 300)).reshape(2, -1).T
+    tight = rng.normal(size=(30, 2)).repeat(50, 0) + 0.2 * rng.normal(size=(1500, 2))
+    twins = rng.normal(size=(500, 20))[rng.randint(500, size=1000)]
+    embedded = rng.normal(size=(6000, 12)) @ rng.normal(size=(12, 128))
+    embedded = embedded[rng.randint(6000, size=9000)]
+    line = np.sort(rng.normal(size=(3000, 1)), axis=0)
+
+    def count(X, group_size=None, **options):
+        y = np.random.RandomState(1).randint(2, size=len(X))
+        groups = group_size and np.arange(len(X)) // group_size
+        estimator = hp.HPDivergenceEstimator(**options)
+        return lambda: estimator.fit(X, y, groups=groups).statistic_
+
+    trees = backends.FRBackend(n_trees=2)
+    return {
+        "tied: lattice": count(lattice),
+        "tied: groups on a line": count(line, 20),
+        "tied: rounded tight groups": count(tight.round(1), 50),
+        "tied: twins in groups, manhattan": count(twins, 3, metric="manhattan"),
+        "tied: twins in groups, hamming": count(twins > 0, 3, metric="hamming"),
+        "tied: twins in groups, many features": count(embedded, 3),
+        "tied: two trees": count(twins > 0, backend=trees, metric="jaccard"),
+        "tied: neighbours": count(twins, backend="knn", metric="chebyshev"),
+        "tied: neighbours in groups": count(
+            twins, 3, backend="knn", metric="cityblock"
+        ),
     }
 
 

@@ -55,6 +55,7 @@ def test_a_stored_object_behaves_as_it_did(name):
     assert_keeps(plain(found), expected)
 
 
+@pytest.mark.filterwarnings("ignore::sklearn_hp.exceptions.DuplicateRowsWarning")
 @pytest.mark.parametrize(("name", "expected"), NUMBERS)
 def test_a_released_call_keeps_its_numbers(name, expected):
     if name.startswith("cross-fitted") and IS_OLD_STACK:

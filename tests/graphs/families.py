@@ -79,7 +79,7 @@ def force(monkeypatch, method, instructions=None):
     monkeypatch.setattr(
         _exact,
         "solver_input",
-        lambda *args: replace(_solver.solver_input(*args), **changes),
+        lambda *args, **named: replace(_solver.solver_input(*args, **named), **changes),
     )
 
 

@@ -30,7 +30,7 @@ def assert_as_light_as_on_the_matrix(X, metric, groups=None):
         assert weight(D, build(points, 1)) == pytest.approx(
             expected, rel=1e-8, abs=1e-12
         )
-    return solver_input(points, np.arange(len(points)), np.empty((0, 2), int)).method
+    return solver_input(points, points._tie_sets, np.empty((0, 2), int)).method
 
 
 @pytest.mark.parametrize("metric", METRICS)
@@ -55,9 +55,8 @@ def test_tied_and_identical_rows_get_one_without_the_host(
     force(monkeypatch, "tiles", instructions)
     X = np.random.default_rng(0).integers(n_levels, size=(230, 70)).astype(float)
     X[:20], X[20:23] = X[40:60], 0 if metric != "correlation" else X[0]
-    assert (
-        assert_as_light_as_on_the_matrix(X, metric, np.arange(230) // 2) != "host_tiles"
-    )
+    groups = np.unique(X, axis=0, return_inverse=True)[1].ravel() // 2
+    assert assert_as_light_as_on_the_matrix(X, metric, groups) != "host_tiles"
 
 
 @pytest.mark.parametrize("metric", ["seuclidean", "hamming", "jaccard"])
