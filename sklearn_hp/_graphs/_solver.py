@@ -119,8 +119,8 @@ def _has_twins_that_count(
 def _chooses_as_released(points: Points, described: SolverInput) -> bool:
     """Each search picks twins in its own way. 0.1.0 left other input to the host."""
     if points.metric == "cosine":
-        has_no_zero_row = described.n_features == points.X.shape[1]
-        return has_no_zero_row or sparse.issparse(points.X)
+        has_no_zero_row = described.n_features == int(points.X.shape[1])
+        return has_no_zero_row or bool(sparse.issparse(points.X))
     is_direct = points.metric in ("euclidean", "sqeuclidean", "manhattan")
     return is_direct and described.method != "gap_tiles"
 
