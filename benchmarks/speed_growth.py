@@ -1,6 +1,6 @@
 """How time and memory grow with the rows, in few dimensions and in many.
 
-    python -m benchmarks.speed_growth [--plot docs/images/speed.png]
+    python -m benchmarks.speed_growth [--plot FILE]
 
 Memory is the peak of a new process, less that of one which fits ten rows.
 """
