@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+# On a desktop, and under Wine, pyplot would pick a backend that opens a window for each figure.
+os.environ["MPLBACKEND"] = "agg"
+
 
 @pytest.fixture(scope="session")
 def data_dir():
