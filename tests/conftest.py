@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-# On a desktop, and under Wine, pyplot would pick a backend that opens a window for each figure.
+# On a desktop, and under Wine, pyplot would open a window for each figure.
 os.environ["MPLBACKEND"] = "agg"
 
 
