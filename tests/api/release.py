@@ -18,6 +18,7 @@ from sklearn.datasets import load_digits, load_iris, load_wine
 from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.feature_selection import SelectKBest
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import KFold, ShuffleSplit, cross_val_score
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
@@ -25,6 +26,7 @@ from sklearn.preprocessing import StandardScaler
 
 import sklearn_hp as hp
 from sklearn_hp import backends, exceptions
+from tests.api.release_tables import encoder_tables
 
 FOLDER = Path(__file__).parent
 X, y = (part[50:] for part in load_iris(return_X_y=True))
@@ -95,6 +97,41 @@ def objects():
     }
 
 
+def query_tables():
+    """The tables that stored objects are asked about. Encoders get unseen rows."""
+    return learner_tables() | encoder_tables(seed=1)
+
+
+def objects_on_tables():
+    """Encoders, and what holds one, each with the name of its table."""
+    tables = encoder_tables(seed=0)
+    frame, y = tables["mixed"]
+    told = hp.TableEncoder(
+        drop="size",
+        keep=["id", "store_id"],
+        categorical="zip",
+        text="title",
+        scale=False,
+        sparse_output=True,
+    )
+    model = make_pipeline(hp.TableEncoder(), LogisticRegression())
+    report = hp.assess(frame, y, time="time")
+    later = encoder_tables(seed=1)["mixed"][0][["size", "town", "review"]]
+    drift = hp.compare_samples(frame[later.columns], later)
+    return {
+        **{f"encoder of {k}": (hp.TableEncoder().fit(t[0]), k) for k, t in tables.items()},
+        "encoder with options": (told.fit(frame), "mixed"),
+        "scikit-learn: model behind an encoder": (model.fit(frame, y), "mixed"),
+        "scikit-learn: bound on a frame": (
+            hp.BayesErrorBoundCV(cv=2).fit(frame, y),
+            "mixed",
+        ),
+        "report on a frame": (report, "mixed"),
+        "records of a report": ([report.cross_fit, *report.signal], "mixed"),
+        "samples of a frame": (drift, "mixed"),
+    }
+
+
 def with_learners(table):
     """A fitted BayesErrorBoundCV whose blend holds every learner."""
 
@@ -121,6 +158,10 @@ def behaviour(item, table=(X, y)):
         return [behaviour(part) for part in item]
     if hasattr(item, "__qualname__"):
         return item.__qualname__
+    if isinstance(last, LogisticRegression):
+        return item.predict_proba(X[:40])
+    if hasattr(last, "best_estimator_") and hasattr(X, "columns"):
+        return [item.predict(X), item.best_estimator_.predict_proba(X[:40])]
     if hasattr(last, "statistic_"):
         figures = {k: v for k, v in vars(last).items() if isinstance(v, float)}
         return {
@@ -143,7 +184,10 @@ def behaviour(item, table=(X, y)):
     if type(item).__name__ in ("Headroom", "SampleComparison"):
         return item.to_frame().to_dict("list")
     if type(item).__name__ == "TableEncoder":
-        return [item.transform(X[:3]), item.get_feature_names_out()]
+        is_numeric = isinstance(X, np.ndarray) and X.dtype != object
+        features = item.transform(X[:3] if is_numeric else X)
+        features = features.toarray() if sparse.issparse(features) else features
+        return [features[:60], item.get_feature_names_out()]
     if type(item).__name__ == "ScreenedSearchCV":
         return [item.predict(X), item.best_score_, item.screening_results_["stage"]]
     if isinstance(item, Exception):
@@ -249,9 +293,10 @@ def plain(value):
 
 
 def record():
-    tables = learner_tables()
+    tables = query_tables()
     stored = {name: (item, "small") for name, item in objects().items()}
-    for name, table in tables.items():
+    stored |= objects_on_tables()
+    for name, table in learner_tables().items():
         stored[f"scikit-learn: learners, {name}"] = with_learners(table), name
     # Pickled before they are asked anything, so that nothing is cached.
     pickles = {

@@ -9,13 +9,14 @@ import numpy as np
 import pytest
 import sklearn
 
-from tests.api.release import FOLDER, behaviour, calls, learner_tables, plain
+from tests.api.release import FOLDER, behaviour, calls, plain, query_tables
 
 PICKLES = {
     f"{path.name.removesuffix('.pickle.xz')}: {name}": stored
     for path in sorted(FOLDER.glob("*.pickle.xz"))
     for name, stored in pickle.loads(lzma.decompress(path.read_bytes())).items()
 }
+TABLES = query_tables()
 NUMBERS = [
     pytest.param(name, expected, id=f"{path.stem}: {name}")
     for path in sorted(FOLDER.glob("*-numbers.json"))
@@ -51,7 +52,7 @@ def test_a_stored_object_behaves_as_it_did(name):
         pytest.skip(
             "SciPy's laws hold a random state, which NumPy 1 cannot read from 2"
         )
-    found = behaviour(pickle.loads(data), learner_tables()[table])
+    found = behaviour(pickle.loads(data), TABLES[table])
     assert_keeps(plain(found), expected)
 
 
