@@ -21,10 +21,10 @@ from sklearn.neighbors import NearestNeighbors
 from threadpoolctl import threadpool_limits
 
 from sklearn_hp._cli._arguments import find_column
+from sklearn_hp._cli.read._files import read_table
+from sklearn_hp._cli.read._options import ReadOptions
 from sklearn_hp._tables._dataset import prepare
 from sklearn_hp._tables._options import TableOptions
-from sklearn_hp._tables.io._files import read_table
-from sklearn_hp._tables.io._options import ReadOptions
 
 MAX_RATIO = 2.0
 MAX_BYTES = 1e9

@@ -64,8 +64,8 @@ def learners_fitted_once():
         return list(results)
 
     with (
-        mock.patch("sklearn_hp._estimators._bound_cv.cross_fit", once),
-        mock.patch("sklearn_hp._selection._headroom.cross_fit", once),
+        mock.patch("sklearn_hp._difficulty._bound_cv.cross_fit", once),
+        mock.patch("sklearn_hp._difficulty._headroom.cross_fit", once),
     ):
         yield
 

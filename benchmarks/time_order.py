@@ -17,7 +17,7 @@ from sklearn.naive_bayes import GaussianNB
 
 from benchmarks.markdown import print_table
 from sklearn_hp import BayesErrorBound, BayesErrorBoundCV, assess
-from sklearn_hp._measure._dependence import flatters_graph
+from sklearn_hp._diagnose._dependence import flatters_graph
 from sklearn_hp.exceptions import DependentRowsWarning
 
 N_ROWS = 3_000

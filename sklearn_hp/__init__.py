@@ -5,15 +5,15 @@ for scikit-learn.
 """
 
 from . import _legacy, backends, exceptions
-from ._estimators import (
+from ._difficulty import (
     BayesErrorBound,
     BayesErrorBoundCV,
-    GraphTestResult,
+    BoundCurve,
+    DifficultyCheck,
+    Headroom,
     HPDivergenceEstimator,
-    SampleComparison,
-    compare_samples,
-    k_sample_test,
-    two_sample_test,
+    bound_curve,
+    check_headroom,
 )
 from ._plot import (
     BoundCurveDisplay,
@@ -26,19 +26,21 @@ from ._plot import (
 )
 from ._report import DifficultyReport, assess
 from ._selection import (
-    BoundCurve,
-    DifficultyCheck,
-    Headroom,
     MetaLearningScorer,
     PreprocessingComparison,
     ScreenedSearchCV,
-    bound_curve,
-    check_headroom,
     compare_preprocessing,
     hp_classif,
 )
 from ._statistics import bounds_from_divergence, crossmatch_null
 from ._tables import TableEncoder
+from ._two_sample import (
+    GraphTestResult,
+    SampleComparison,
+    compare_samples,
+    k_sample_test,
+    two_sample_test,
+)
 
 __version__ = "0.2.0"
 

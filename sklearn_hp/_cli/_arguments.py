@@ -8,9 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from .. import __version__
-from .._measure import GraphOptions, check_options
+from .._data import GraphOptions, check_options
 from .._phrases import quoted, quoted_list, visible
-from .._tables import ReadOptions, Table, TableOptions, simplified_name, spellings_of
+from .._tables import Table, TableOptions, simplified_name, spellings_of
+from .read import ReadOptions
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 _FILE_HELP = (

@@ -7,15 +7,7 @@ from pathlib import Path
 from .._extras import require
 from .._phrases import quoted
 from .._report import analyse
-from .._tables import (
-    Dataset,
-    FileTable,
-    NotClassesError,
-    TableOptions,
-    prepare,
-    read_table,
-    title_of,
-)
+from .._tables import Dataset, NotClassesError, TableOptions, prepare
 from ._arguments import (
     find_column,
     graph_options,
@@ -25,6 +17,7 @@ from ._arguments import (
 )
 from ._output import check_output, deliver
 from ._progress import progress
+from .read import FileTable, read_table, title_of
 
 
 def run_assess(args: Namespace) -> None:

@@ -3,21 +3,14 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from .._estimators import BLOCK_SIZE
 from .._phrases import quoted
-from .._report import (
-    GRAPH_STEP,
-    report_on_two_tables,
-)
-from .._tables import (
-    pool,
-    read_table,
-    renamed_like,
-    title_of,
-)
+from .._report import GRAPH_STEP, report_on_two_tables
+from .._tables import pool, renamed_like
+from .._two_sample import BLOCK_SIZE
 from ._arguments import find_column, graph_options, read_options, table_options
 from ._output import check_output, deliver
 from ._progress import progress
+from .read import read_table, title_of
 
 
 def run_test(args: Namespace) -> None:

@@ -14,4 +14,5 @@ from ._plan import check_room_for_graphs as check_room_for_graphs
 from ._plan import plan_folds as plan_folds
 from ._rows import as_given as as_given
 from ._rows import check_learner_rows as check_learner_rows
-from ._steps import even_sample as even_sample
+from .learners import even_sample as even_sample
+from .learners import seeded as seeded

@@ -16,12 +16,19 @@ from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.parallel import Parallel, delayed
 from threadpoolctl import ThreadpoolController
 
-from .._measure import GraphOptions, Sample
+from .._data import GraphOptions, Sample
 from .._typing import FloatArray, IntArray
 from .._warnings import warn
-from ._blend import Blend, blend, blend_weights
-from ._candidates import Family, TrainingSize, default_families, user_families
 from ._plan import FoldPlan
+from .learners import (
+    Blend,
+    Family,
+    TrainingSize,
+    blend,
+    blend_weights,
+    default_families,
+    user_families,
+)
 
 # A dozen weights need no more rows than this.
 _MAX_BLEND_ROWS = 10_000

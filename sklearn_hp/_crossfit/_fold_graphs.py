@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._measure import GraphOptions, Sample, block_limit, measure, plan_draws
+from .._data import GraphOptions, Sample, block_limit, plan_draws
+from .._measure import measure
 from .._statistics import LabelledGraph, pool_graphs
 from .._typing import FloatArray, IntArray
 from ..backends import GraphBackend, OWMBackend

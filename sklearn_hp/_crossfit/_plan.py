@@ -7,13 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._measure import (
-    Fold,
-    Sample,
-    count_held_out,
+from .._data import Fold, Sample, count_held_out, make_folds
+from .._diagnose import (
     flatters_folds,
     group_copies,
-    make_folds,
     warn_of_dependence,
     warn_of_interpolation,
 )

@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import FunctionTransformer
 
+from .._data import RowOrder, Sample, check_raw_sample, numbers_in, order_raw_rows
 from .._graphs import check_features
-from .._measure import RowOrder, Sample, check_raw_sample, numbers_in, order_raw_rows
 from .._tables import TableEncoder
 
 

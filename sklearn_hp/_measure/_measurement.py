@@ -6,17 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from .._data import (
+    BACKENDS,
+    GraphOptions,
+    RowOrder,
+    Sample,
+    block_limit,
+    deal_blocks,
+    order_rows,
+    plan_draws,
+)
+from .._diagnose import (
+    flatters_graph,
+    warn_of_copies,
+    warn_of_dependence,
+    warn_of_interpolation,
+)
 from .._graphs import Metric, Points, expected_seconds, resolve_metric
 from .._statistics import LabelledGraph, class_shares, combine_codes, find_hub
 from .._typing import IntArray
 from .._warnings import warn
 from ..backends import GraphBackend
-from ._copies import warn_of_copies, warn_of_interpolation
-from ._dependence import flatters_graph, warn_of_dependence
-from ._draws import block_limit, deal_blocks, plan_draws
-from ._options import BACKENDS, GraphOptions
-from ._ordering import RowOrder, order_rows
-from ._sample import Sample
 from ._tasks import build_graphs
 
 # One graph of this size takes over 10 GB of memory, and hours beyond a few dimensions.

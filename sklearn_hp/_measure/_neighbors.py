@@ -5,14 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._data import GraphOptions, RowOrder, Sample, block_limit, deal_blocks, order_rows
 from .._graphs import Metric, nearest_neighbors
 from .._statistics import combine_codes
 from .._typing import FloatArray, IntArray
-from ._draws import block_limit, deal_blocks
 from ._measurement import points_at
-from ._options import GraphOptions
-from ._ordering import RowOrder, order_rows
-from ._sample import Sample
 from ._tasks import count_threads
 
 N_NEIGHBORS = 64

@@ -10,10 +10,10 @@ from joblib import cpu_count, effective_n_jobs
 from joblib.parallel import get_active_backend
 from sklearn.utils.parallel import Parallel, delayed
 
+from .._data import GraphOptions
 from .._graphs import Points
 from .._typing import IntArray
 from ..backends import GraphBackend
-from ._options import GraphOptions
 
 
 def build_graphs(

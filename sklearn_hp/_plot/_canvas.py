@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .._estimators import GraphEstimator
+from .._data import check_sample
+from .._difficulty import GraphEstimator, features_seen, final_step, fit_copy
 from .._extras import require
-from .._measure import check_sample
-from .._selection import features_seen, final_step, fit_copy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

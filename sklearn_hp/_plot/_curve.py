@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._difficulty import BoundCurve, bound_curve
 from .._extras import require
-from .._selection import BoundCurve, bound_curve
 from .._typing import FloatArray
 from ._canvas import BLUE, GREY, VERMILION, axes_for
 

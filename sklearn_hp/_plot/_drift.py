@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any, Self
 
-from .._estimators import SampleComparison, compare_samples
 from .._extras import require
 from .._phrases import probability, short_names
+from .._two_sample import SampleComparison, compare_samples
 from ._canvas import MAX_NAME_LENGTH, PLAIN_TEXT, VERMILION, axes_for
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from scipy import sparse
 from sklearn.base import clone
 from sklearn.decomposition import PCA, KernelPCA
 
+from .._data import encode_column
 from .._extras import require
 from .._graphs import check_features
-from .._measure import encode_column
 from .._phrases import short_names
 from .._typing import FloatArray, IntArray
 from ._canvas import (

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._difficulty import MEASURE_NAMES, Headroom, check_headroom
 from .._extras import require
-from .._selection import MEASURE_NAMES, Headroom, check_headroom
 from ._canvas import BLUE, GREY, VERMILION, axes_for
 
 if TYPE_CHECKING:

@@ -8,21 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators import BayesErrorBound, BayesErrorBoundCV
-from .._measure import (
-    BACKENDS,
-    GraphOptions,
-    Sample,
-    block_limit,
-    measure,
-    neighbor_disagreement,
-    rows_to_test,
-)
-from .._statistics import (
-    HeldOutLabels,
-    graph_pvalue,
-    rotation_pvalue,
-)
+from .._data import BACKENDS, GraphOptions, Sample, block_limit, rows_to_test
+from .._difficulty import BayesErrorBound, BayesErrorBoundCV
+from .._measure import measure, neighbor_disagreement
+from .._statistics import HeldOutLabels, graph_pvalue, rotation_pvalue
 from .._tables import Dataset, Finding, TableOptions
 from .._typing import FloatArray
 from ..exceptions import DependentRowsWarning, DuplicateRowsWarning, MissingClassWarning

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from .._measure import check_options
+from .._data import check_options
 from .._tables import (
     Column,
     Columns,

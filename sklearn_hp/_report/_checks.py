@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.tree import DecisionTreeClassifier
 
-from .._measure import flatters_folds
+from .._diagnose import flatters_folds, order_flatters
 from .._phrases import counted, listed, percent, quoted, quoted_list, the_column
 from .._statistics import LabelledGraph, find_hub
 from .._tables import Dataset, Feature, Finding, TableOptions, position_name
@@ -118,7 +118,7 @@ def check_dependence(
     if dataset.time_name is not None:
         return []
     flatters_models = has_models and flatters_folds(dataset.as_given())
-    if not (flatters_models or dataset.order_flatters(graph)):
+    if not (flatters_models or order_flatters(dataset, graph)):
         return []
     return [
         Finding(

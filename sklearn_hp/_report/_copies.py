@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from scipy import sparse, stats
 from sklearn.metrics import euclidean_distances
 
-from .._measure import check_sample, count_copies, order_rows
+from .._data import check_sample, order_rows
+from .._diagnose import count_copies
 from .._tables import Dataset, Finding, TableOptions, row_keys
 from ._details import nearest_rows, spread_evenly
 

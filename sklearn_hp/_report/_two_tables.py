@@ -5,17 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators import (
-    ColumnChange,
-    SampleComparison,
-    compare_pooled,
-    verdict_of,
-)
-from .._measure import GraphOptions
+from .._data import GraphOptions
+from .._diagnose import order_flatters
 from .._phrases import counted, quoted_list
 from .._plot import SampleComparisonDisplay
 from .._statistics import LabelledGraph, count_cross_edges
 from .._tables import ColumnSummary, Dataset, Finding
+from .._two_sample import ColumnChange, SampleComparison, compare_pooled, verdict_of
 from . import _html, _json, _text
 from ._analysis import measure_graph
 from ._checks import find_leaks
@@ -226,7 +222,7 @@ def _dependence(dataset: Dataset, graph: LabelledGraph) -> list[Finding]:
     if message := describe_copies(dataset):
         advice = "Drop the copies: within a table, they make the p-value too small."
         return [Finding("duplicate_rows", message, advice)]
-    if not dataset.order_flatters(graph):
+    if not order_flatters(dataset, graph):
         return []
     return [
         Finding(

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._extras import require
-from .._graphs import check_features
-from .._measure import (
+from .._crossfit import seeded
+from .._data import (
     Fold,
     GraphOptions,
     Sample,
@@ -21,14 +20,14 @@ from .._measure import (
     check_options,
     check_raw_sample,
     check_sample,
-    flatters_folds,
     make_folds,
-    measure,
     order_raw_rows,
-    seeded,
-    warn_of_copies,
-    warn_of_dependence,
 )
+from .._diagnose import flatters_folds, warn_of_copies, warn_of_dependence
+from .._difficulty import fit_step, is_sampler, preprocessing_steps, transform_held_out
+from .._extras import require
+from .._graphs import check_features
+from .._measure import measure
 from .._phrases import listed, one_line, short_names
 from .._statistics import (
     FoldEdges,
@@ -41,7 +40,6 @@ from .._statistics import (
 from .._typing import FloatArray, MetricLike, Seed
 from .._warnings import warn
 from ..backends import GraphBackend
-from ._pipelines import fit_step, is_sampler, preprocessing_steps, transform_held_out
 
 _MAX_NAME_LENGTH = 40
 

@@ -9,15 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._measure import (
-    GraphOptions,
-    Sample,
-    check_options,
-    check_sample,
-    measure,
-    order_rows,
-    warn_of_copies,
-)
+from .._data import GraphOptions, Sample, check_options, check_sample, order_rows
+from .._diagnose import warn_of_copies
+from .._measure import measure
 from .._statistics import Estimate, count_cross_edges, cross_edges_on_a_line
 from .._typing import FloatArray, Seed
 from ..backends import FRBackend, GraphBackend

@@ -17,7 +17,7 @@ from scipy import stats
 from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.parallel import delayed
 
-from .._measure import Fold
+from .._data import Fold
 from .._phrases import counted
 from .._warnings import warn
 from ._grid import Grid, Heat

@@ -9,23 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from .._estimators import unweighted
-from .._measure import (
+from .._data import (
     GraphOptions,
-    Measurement,
     Sample,
     as_numbers,
     check_sample,
-    measure,
     options_of,
     order_rows,
-    warn_of_copies,
-    warn_of_graph,
 )
+from .._diagnose import warn_of_copies
+from .._difficulty import features_seen, unweighted
+from .._measure import Measurement, measure, warn_of_graph
 from .._statistics import Estimate, count_cross_edges
 from .._typing import MetricLike, Seed
 from ..backends import GraphBackend
-from ._pipelines import features_seen
 
 MEASURES: dict[str, Callable[[Estimate], float]] = {
     "edge_agreement": lambda estimate: 1 - estimate.rate,

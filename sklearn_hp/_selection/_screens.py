@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._measure import Fold, Sample
+from .._data import Fold, Sample
 from .._statistics import HeldOutRows
 from .._typing import FloatArray
 from ._compare import kernel_fold

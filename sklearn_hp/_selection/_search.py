@@ -15,7 +15,7 @@ from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import process_routing
 from sklearn.utils.parallel import Parallel
 
-from .._measure import Fold, check_raw_sample
+from .._data import Fold, check_raw_sample
 from ._grid import Grid, split_grid
 from ._race import Race
 from ._scorer import MetaLearningScorer

@@ -14,10 +14,10 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import process_routing
 
-from .._measure import Fold, take_rows
+from .._data import Fold, take_rows
+from .._difficulty import fit_step, transform_held_out
 from .._typing import IntArray
 from ._grid import steps_before, with_model
-from ._pipelines import fit_step, transform_held_out
 
 
 @dataclass(frozen=True, eq=False)

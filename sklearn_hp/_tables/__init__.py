@@ -1,12 +1,18 @@
-"""From files to tables, and from a table as it comes to a matrix of numbers."""
+"""From a table as it comes to a matrix of numbers."""
 
+from ._cells import clean as clean
+from ._cells import folded as folded
+from ._cells import is_missing_number as is_missing_number
 from ._cells import spellings_of as spellings_of
 from ._dataset import Dataset as Dataset
 from ._dataset import prepare as prepare
+from ._dates import is_date as is_date
 from ._encoder import TableEncoder as TableEncoder
 from ._features import Feature as Feature
 from ._features import row_keys as row_keys
 from ._labels import NotClassesError as NotClassesError
+from ._numbers import is_number as is_number
+from ._numbers import read_numbers as read_numbers
 from ._options import Columns as Columns
 from ._options import ColumnSummary as ColumnSummary
 from ._options import Finding as Finding
@@ -18,10 +24,8 @@ from ._table import Column as Column
 from ._table import Table as Table
 from ._table import as_column as as_column
 from ._table import as_list as as_list
+from ._table import distinct_names as distinct_names
+from ._table import from_sparse as from_sparse
 from ._table import position_name as position_name
 from ._table import select_columns as select_columns
 from ._table import simplified_name as simplified_name
-from .io import FileTable as FileTable
-from .io import ReadOptions as ReadOptions
-from .io import read_table as read_table
-from .io import title_of as title_of

@@ -6,19 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._measure import Sample, check_sample, flatters_graph, time_blocks
+from .._data import Sample, check_sample, time_blocks
 from .._phrases import counted, quoted, quoted_list, the_column
-from .._statistics import LabelledGraph
 from .._typing import FloatArray
 from ._encoder import TableEncoder
 from ._features import Feature, read_features, row_keys
 from ._labels import Labels, read_groups, read_labels
 from ._options import ColumnSummary, Finding, TableOptions
 from ._screening import Screening, find_identifiers, screen
-from ._table import (
-    Column,
-    Table,
-)
+from ._table import Column, Table
 
 
 @dataclass(frozen=True)
@@ -60,11 +56,6 @@ class Dataset:
     def as_given(self) -> Sample:
         """The encoded rows, in the order in which they came."""
         return check_sample(self.X, self.y, self.groups).take(np.argsort(self.places))
-
-    def order_flatters(self, graph: LabelledGraph) -> bool:
-        """Whether a graph on these rows owes much to the order in which they came."""
-        places = np.argsort(np.argsort(self.places))
-        return flatters_graph(self.as_given(), replace(graph, rows=places[graph.rows]))
 
     def take(self, rows: NDArray[Any]) -> "Dataset":
         return replace(

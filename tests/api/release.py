@@ -119,7 +119,10 @@ def objects_on_tables():
     later = encoder_tables(seed=1)["mixed"][0][["size", "town", "review"]]
     drift = hp.compare_samples(frame[later.columns], later)
     return {
-        **{f"encoder of {k}": (hp.TableEncoder().fit(t[0]), k) for k, t in tables.items()},
+        **{
+            f"encoder of {k}": (hp.TableEncoder().fit(t[0]), k)
+            for k, t in tables.items()
+        },
         "encoder with options": (told.fit(frame), "mixed"),
         "scikit-learn: model behind an encoder": (model.fit(frame, y), "mixed"),
         "scikit-learn: bound on a frame": (

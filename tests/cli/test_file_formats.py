@@ -20,9 +20,10 @@ from scipy import sparse
 from sklearn.datasets import dump_svmlight_file, load_diabetes
 
 from sklearn_hp import assess
-from sklearn_hp._tables import ReadOptions, TableOptions, read_table
+from sklearn_hp._cli.read import ReadOptions, read_table
+from sklearn_hp._cli.read import _options as limits
+from sklearn_hp._tables import TableOptions
 from sklearn_hp._tables._features import read_features
-from sklearn_hp._tables.io import _options as limits
 
 WORDS = [
     "ant",

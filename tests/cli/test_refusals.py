@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from sklearn_hp._tables.io import _options as _limits
+from sklearn_hp._cli.read import _options as _limits
 
 ROWS = [f"{i % 7}.5,{i % 5},{'ab'[i % 2]}" for i in range(20)]
 

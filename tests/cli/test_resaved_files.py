@@ -12,10 +12,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from sklearn_hp._cli.read._files import read_table
+from sklearn_hp._cli.read._options import ReadOptions
 from sklearn_hp._tables._dataset import prepare
 from sklearn_hp._tables._options import TableOptions
-from sklearn_hp._tables.io._files import read_table
-from sklearn_hp._tables.io._options import ReadOptions
 
 
 def text(frame, **options):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
 from sklearn_hp import BayesErrorBound, HPDivergenceEstimator
-from sklearn_hp._measure._draws import MAX_DRAWS, deal_blocks
+from sklearn_hp._data._draws import MAX_DRAWS, deal_blocks
 from sklearn_hp.backends import OWMBackend
 
 BACKENDS = ["owm", "fr", "knn"]

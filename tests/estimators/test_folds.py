@@ -7,8 +7,8 @@ from sklearn.model_selection import GroupKFold, KFold, ShuffleSplit, StratifiedK
 from sklearn.neighbors import KNeighborsClassifier
 
 from sklearn_hp import BayesErrorBoundCV
-from sklearn_hp._measure import make_folds
-from sklearn_hp._measure._sample import check_sample
+from sklearn_hp._data import make_folds
+from sklearn_hp._data._sample import check_sample
 from sklearn_hp.exceptions import MissingClassWarning
 
 NEAREST = KNeighborsClassifier(1)

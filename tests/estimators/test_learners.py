@@ -10,20 +10,20 @@ from sklearn.kernel_ridge import KernelRidge
 from sklearn.model_selection import KFold, LeaveOneOut, cross_val_predict
 
 from sklearn_hp import BayesErrorBoundCV
-from sklearn_hp._crossfit import _candidates
-from sklearn_hp._crossfit._blend import blend_weights
-from sklearn_hp._crossfit._kernel_machines import (
+from sklearn_hp._crossfit.learners import _candidates
+from sklearn_hp._crossfit.learners._blend import blend_weights
+from sklearn_hp._crossfit.learners._feature_tests import FeatureScreen
+from sklearn_hp._crossfit.learners._kernel_machines import (
     KernelLogistic,
     KernelRidgeVotes,
     Logistic,
 )
-from sklearn_hp._crossfit._kernel_metrics import (
+from sklearn_hp._crossfit.learners._kernel_metrics import (
     GradientProjection,
     RelevanceScaler,
     likelihood_gradient,
     log_likelihood,
 )
-from sklearn_hp._crossfit._screen import FeatureScreen
 
 
 def checkerboard(X):

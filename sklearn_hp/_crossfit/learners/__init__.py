@@ -1,0 +1,11 @@
+"""Every model that the package fits."""
+
+from ._blend import Blend as Blend
+from ._blend import blend as blend
+from ._blend import blend_weights as blend_weights
+from ._candidates import Family as Family
+from ._candidates import TrainingSize as TrainingSize
+from ._candidates import default_families as default_families
+from ._candidates import user_families as user_families
+from ._seeding import seeded as seeded
+from ._steps import even_sample as even_sample

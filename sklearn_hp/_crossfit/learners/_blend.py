@@ -1,0 +1,87 @@
+"""Blend classifiers by a weighted sum of their log probabilities.
+
+The weights are not negative and need not sum to 1, so the blend also calibrates: it
+tempers members that are too sure and sharpens those that are too timid.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import joblib
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, special
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.pipeline import Pipeline
+
+from ..._typing import Floats
+
+# Added to every probability, so that a member which says 0 has no veto.
+_FLOOR = 1e-3
+
+
+def blend(probabilities: Floats, weights: Floats) -> Floats:
+    """Blend probabilities of shape (members, rows, classes)."""
+    logits = np.tensordot(weights, np.log(probabilities + _FLOOR), 1)
+    blended: Floats = special.softmax(logits, axis=1)
+    return blended
+
+
+def blend_weights(probabilities: Floats, y: NDArray[np.integer[Any]]) -> Floats:
+    """Return the weights under which held-out probabilities best predict ``y``."""
+    n_members, n_samples, n_classes = probabilities.shape
+    evidence = np.log(probabilities + _FLOOR).reshape(n_members, -1)
+    observed = np.eye(n_classes)[y]
+
+    def loss_and_gradient(weights: Floats) -> tuple[float, Floats]:
+        logits = (weights @ evidence).reshape(observed.shape)
+        log_blend = special.log_softmax(logits, axis=1)
+        # A weak ridge keeps the weights finite when the classes are separable.
+        loss = weights @ weights / 2 - np.vdot(log_blend, observed)
+        gradient = weights + evidence @ (np.exp(log_blend) - observed).ravel()
+        return loss / n_samples, gradient / n_samples
+
+    weights: Floats = optimize.minimize(
+        loss_and_gradient,
+        np.full(n_members, 1 / n_members),
+        jac=True,
+        method="L-BFGS-B",
+        bounds=[(0, None)] * n_members,
+        tol=1e-6,
+    ).x
+    return weights
+
+
+class Blend(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    """Named classifiers, blended with given weights."""
+
+    def __init__(
+        self, estimators: Sequence[tuple[str, Any]], weights: Sequence[float]
+    ) -> None:
+        self.estimators = estimators
+        self.weights = weights
+
+    def fit(self, X: Any, y: NDArray[Any]) -> Self:
+        """Fit every member, and only once a first step that several begin with."""
+        self.classes_ = np.unique(y)
+        self.estimators_, views = [], {}
+        for _, member in self.estimators:
+            if not isinstance(member, Pipeline) or member.steps[0][0] != "view":
+                self.estimators_.append(clone(member).fit(X, y))
+                continue
+            view, learner = clone(member["view"]), clone(member["learner"])
+            if (key := joblib.hash(view)) not in views:
+                views[key] = view, view.fit_transform(X, y)
+            view, seen = views[key]
+            steps = [("view", view), ("learner", learner.fit(seen, y))]
+            self.estimators_.append(Pipeline(steps))
+        return self
+
+    def predict_proba(self, X: Any) -> Floats:
+        """Return the blended probabilities."""
+        probabilities = [member.predict_proba(X) for member in self.estimators_]
+        return blend(np.array(probabilities), np.asarray(self.weights))
+
+    def predict(self, X: Any) -> Any:
+        """Return the most probable class."""
+        return self.classes_[self.predict_proba(X).argmax(axis=1)]

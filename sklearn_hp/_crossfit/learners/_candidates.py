@@ -1,0 +1,285 @@
+"""The candidate learners: the user's, or defaults that suit the size of the data.
+
+Among the defaults, variety matters more than tuning: the blend needs only one member
+that suits the problem. One family sees every feature, another only those that pass a
+screen.
+"""
+
+from collections import Counter
+from collections.abc import Container
+from dataclasses import dataclass
+from math import isqrt
+from typing import Any
+
+from sklearn.base import clone, is_classifier
+from sklearn.calibration import CalibratedClassifierCV
+from sklearn.decomposition import PCA, TruncatedSVD
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.dummy import DummyClassifier
+from sklearn.ensemble import ExtraTreesClassifier, HistGradientBoostingClassifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import (
+    FunctionTransformer,
+    MaxAbsScaler,
+    Normalizer,
+    QuantileTransformer,
+    SplineTransformer,
+    StandardScaler,
+)
+
+from ._feature_tests import FeatureScreen
+from ._kernel_machines import KernelLogistic, KernelRidgeVotes, Logistic
+from ._kernel_metrics import GradientProjection, RelevanceScaler
+from ._seeding import seeded
+from ._steps import (
+    BoostedRules,
+    ClassMixtures,
+    Diagonals,
+    TailCompressor,
+    TreeRules,
+    Whitener,
+    as_dense,
+    as_single,
+)
+
+# Training rows below which only the simplest models can be told apart, and above
+# which an exact kernel machine is too slow but a network has enough to learn from.
+_FEW_ROWS = 50
+_MANY_ROWS = 3000
+# Above this many features, dense models see a projection in place of X.
+_WIDE = 200
+# Boosting grows a tree per class in every round.
+_MANY_CLASSES = 10
+_N_PRINCIPAL_AXES = 12
+
+
+@dataclass(frozen=True)
+class Family:
+    """Named classifiers behind one transformer, which is fitted once per fold."""
+
+    learners: dict[str, Any]
+    view: Any = None
+
+    def only(self, names: Container[str]) -> "Family | None":
+        """Return the family of the named classifiers, if it has any."""
+        kept = {name: self.learners[name] for name in self.learners if name in names}
+        return Family(kept, self.view) if kept else None
+
+    def standalone(self, name: str) -> Any:
+        """Return one of the classifiers, unfitted, as a model of the raw features."""
+        learner = clone(self.learners[name])
+        if self.view is None:
+            return learner
+        return Pipeline([("view", clone(self.view)), ("learner", learner)])
+
+
+def user_families(estimators: Any, n_train: int, seed: int) -> list[Family]:
+    """Check the ``estimators`` parameter, and make a classifier of each entry."""
+    return [
+        Family({name: seeded(_as_classifier(name, estimator, n_train), seed)})
+        for name, estimator in _named(estimators)
+    ]
+
+
+def _named(estimators: Any) -> list[tuple[str, Any]]:
+    if isinstance(estimators, dict):
+        estimators = list(estimators.items())
+    elif hasattr(estimators, "fit"):
+        estimators = [estimators]
+    if not isinstance(estimators, list | tuple) or not estimators:
+        raise ValueError(
+            "estimators must be None, an estimator, or a non-empty list or dict of "
+            f"estimators; got {estimators!r}."
+        )
+    entries = [
+        (str(entry[0]), entry[1])
+        if isinstance(entry, tuple) and len(entry) == 2
+        else (type(entry).__name__, entry)
+        for entry in estimators
+    ]
+    uses = Counter(name for name, _ in entries)
+    return [
+        (name if uses[name] == 1 else f"{name}-{position}", estimator)
+        for position, (name, estimator) in enumerate(entries)
+    ]
+
+
+def _as_classifier(name: str, estimator: Any, n_train: int) -> Any:
+    if hasattr(estimator, "get_params") and not isinstance(estimator, type):
+        if is_classifier(estimator):
+            if hasattr(estimator, "predict_proba"):
+                return estimator
+            if hasattr(estimator, "decision_function"):
+                return CalibratedClassifierCV(estimator, cv=3, ensemble=False)
+            return estimator
+        if hasattr(estimator, "transform"):
+            return make_pipeline(estimator, KNeighborsClassifier(isqrt(n_train)))
+    raise ValueError(
+        f"The candidate {name!r} is {estimator!r}, but each of estimators must be an "
+        "instance of a scikit-learn classifier or transformer, or a pipeline that "
+        "ends in one."
+    )
+
+
+@dataclass(frozen=True)
+class TrainingSize:
+    """The least that any training fold holds."""
+
+    n_samples: int
+    n_features: int
+    n_classes: int
+    smallest_class: int
+    is_sparse: bool
+
+    @property
+    def is_large(self) -> bool:
+        return self.n_samples > _MANY_ROWS
+
+
+def default_families(size: TrainingSize, seed: int) -> list[Family]:
+    """Return the default candidates, seeded."""
+    families = [
+        Family({"class prior": DummyClassifier()}),
+        Family(_on_all_features(size), _dense_view(size)),
+    ]
+    if size.n_features > _WIDE:
+        families.append(Family(_on_wide_features(size), _wide_scaler(size)))
+    if size.n_features > _WIDE and size.is_sparse:
+        # Scaling the columns would undo the weights of words.
+        families.append(Family({"unit-length logistic": _logistic(C=30)}, Normalizer()))
+    if size.n_samples >= _FEW_ROWS:
+        view = make_pipeline(FeatureScreen(), StandardScaler())
+        families.append(Family(_on_screened_features(size), view))
+    return [
+        Family(
+            {name: seeded(learner, seed) for name, learner in family.learners.items()},
+            None if family.view is None else seeded(family.view, seed),
+        )
+        for family in families
+    ]
+
+
+def _dense_view(size: TrainingSize) -> Any:
+    if size.n_features <= _WIDE:
+        densify = FunctionTransformer(as_dense, accept_sparse=True)
+        return make_pipeline(densify, StandardScaler())
+    projection = TruncatedSVD(min(50, size.n_samples))
+    return make_pipeline(_wide_scaler(size), projection, StandardScaler())
+
+
+def _wide_scaler(size: TrainingSize) -> Any:
+    # Centring would fill a sparse matrix, and unit variance inflate its rare columns.
+    return MaxAbsScaler() if size.is_sparse else StandardScaler()
+
+
+def _on_all_features(size: TrainingSize) -> dict[str, Any]:
+    if size.n_samples < _FEW_ROWS:
+        return {"logistic": Logistic(), "kernel": KernelLogistic(gamma=None)}
+
+    learners = {"logistic": _compressed(Logistic(C=0.1))}
+    learners["whitened logistic"] = make_pipeline(Whitener(), Logistic())
+    learners["projected kernel"] = make_pipeline(
+        Whitener(),
+        GradientProjection(max_samples=2000 if size.is_large else 1000),
+        _weighted_kernel(size, n_steps=5),
+    )
+    if size.n_features <= _WIDE:
+        # Rows on a curved manifold vary most along it.
+        principal = PCA(min(_N_PRINCIPAL_AXES, size.n_features))
+        learners["principal kernel"] = make_pipeline(
+            principal, _weighted_kernel(size, n_steps=8)
+        )
+        learners["extra trees"] = _extra_trees(size)
+    if size.smallest_class >= 5:
+        learners["shrunk LDA"] = LinearDiscriminantAnalysis("lsqr", shrinkage="auto")
+        learners["shrunk QDA"] = make_pipeline(Whitener(), ClassMixtures(reg_covar=0.1))
+    if size.is_large:
+        learners["network"] = _compressed(_network(size))
+        learners["kernel"] = _kernel_logistic(size, gamma=None)
+    else:
+        learners["kernel"] = _compressed(KernelRidgeVotes())
+    return learners
+
+
+def _on_wide_features(size: TrainingSize) -> dict[str, Any]:
+    """Models that take any number of features, and keep sparse ones sparse."""
+    logistic = _logistic(C=3 if size.is_sparse else 0.1)
+    return {"wide logistic": logistic, "extra trees": _extra_trees(size)}
+
+
+def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
+    ranks = make_pipeline(QuantileTransformer(n_quantiles=_FEW_ROWS), StandardScaler())
+    kernel = _weighted_kernel(size, n_steps=10)
+    learners = {
+        "screened logistic": _compressed(Logistic()),
+        "screened splines": make_pipeline(ranks, SplineTransformer(), Logistic(C=3)),
+        "screened kernel": _compressed(kernel),
+        "screened rank kernel": make_pipeline(ranks, kernel),
+        "screened tree": make_pipeline(TreeRules(), Logistic(C=3)),
+    }
+    if size.smallest_class >= 5:
+        learners["screened naive Bayes"] = ClassMixtures(covariance_type="diag")
+        learners["screened QDA"] = _compressed(ClassMixtures())
+    if size.n_classes <= _MANY_CLASSES:
+        learners["screened boosting"] = _boosting(size)
+    if size.n_classes == 2:
+        learners["oblique boosting"] = make_pipeline(Diagonals(), _boosting(size))
+    if size.n_classes == 2 and not size.is_large:
+        lasso = _logistic(C=0.3, lasso=True)
+        learners["screened rules"] = make_pipeline(BoostedRules(), lasso)
+    return learners
+
+
+def _network(size: TrainingSize) -> Any:
+    batch = min(max(size.n_samples // 40, 100), 400)
+    network = MLPClassifier(
+        (64, 64), alpha=0.02, batch_size=batch, learning_rate_init=0.006, max_iter=25
+    )
+    return make_pipeline(FunctionTransformer(as_single), network)
+
+
+def _boosting(size: TrainingSize) -> Any:
+    return HistGradientBoostingClassifier(
+        learning_rate=0.15 if size.is_large else 0.25,
+        max_iter=100 if size.is_large else 25,
+        max_leaf_nodes=16 if size.is_large else 8,
+        min_samples_leaf=8,
+        l2_regularization=3,
+        early_stopping=False,
+    )
+
+
+def _logistic(C: float, *, lasso: bool = False) -> Any:
+    """A logistic regression, in the parameters of the installed scikit-learn."""
+    known = LogisticRegression().get_params()
+    if "alpha" in known:  # From 1.10, which also picks a solver for the penalty.
+        return LogisticRegression(alpha=1 / C, l1_ratio=float(lasso))
+    if not lasso:
+        return LogisticRegression(C=C)
+    # Before 1.8, the kind of penalty has a parameter of its own.
+    kind = {"penalty": "l1"} if known.get("penalty") == "l2" else {"l1_ratio": 1}
+    return LogisticRegression(C=C, solver="liblinear", **kind)
+
+
+def _compressed(learner: Any) -> Any:
+    return make_pipeline(TailCompressor(), StandardScaler(), learner)
+
+
+def _kernel_logistic(size: TrainingSize, gamma: float | None = 1.0) -> Any:
+    return KernelLogistic(400 if size.is_large else 200, gamma)
+
+
+def _weighted_kernel(size: TrainingSize, n_steps: int) -> Any:
+    relevance = RelevanceScaler(1000 if size.is_large else 500, n_steps)
+    return make_pipeline(relevance, _kernel_logistic(size))
+
+
+def _extra_trees(size: TrainingSize) -> Any:
+    if size.is_large:
+        # The cap on leaves bounds the memory, which is leaves x classes per tree.
+        n_trees = 50 if size.n_features < 50 else 25
+        return ExtraTreesClassifier(n_trees, max_leaf_nodes=4096)
+    return ExtraTreesClassifier(30)
