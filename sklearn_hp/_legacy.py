@@ -24,19 +24,20 @@ _MODULES = {
     "_estimators._learners._screen": "_crossfit.learners._feature_tests",
     "_estimators._learners._steps": "_crossfit.learners._steps",
     "_estimators._measure": "_measure._measurement",
-    "_estimators._neighbor_rule": "_difficulty._on_features",
-    "_estimators._on_features": "_difficulty._on_features",
+    "_estimators._neighbor_rule": "_difficulty._neighbor_rule",
+    "_estimators._on_features": "_difficulty._neighbor_rule",
     "_estimators._ordering": "_data._ordering",
     "_estimators._referee": "_statistics._losses",
     "_estimators._sample": "_data._sample",
     "_measure._ordering": "_data._ordering",
     "_measure._sample": "_data._sample",
-    "_report._records": "_report._report",
     "_selection._check": "_difficulty._check",
     "_selection._comparison": "_selection._compare",
     "_selection._curve": "_difficulty._curve",
     "_selection._headroom": "_difficulty._headroom",
 }
+# Modules that remain, and the one to which some of their classes have gone.
+_SPLIT_MODULES = {"_report._report": "_report._records"}
 # Classes and attributes, from the old name to the new.
 _NAMES = {
     "Referee": "ClassWeights",
@@ -57,6 +58,10 @@ def serve_old_paths() -> None:
         sys.modules[module.__name__] = module
         parent = module.__name__.rpartition(".")[0]
         sys.modules.setdefault(parent, ModuleType(parent))
+    for old, new in _SPLIT_MODULES.items():
+        module = importlib.import_module(f"{__package__}.{old}")
+        for name, item in vars(importlib.import_module(f"{__package__}.{new}")).items():
+            vars(module).setdefault(name, item)
 
 
 class RenamedAttributes:

@@ -17,6 +17,7 @@ from .. import (
     check_headroom,
     compare_samples,
 )
+from .._layout import table_lines
 
 _DATA_SETS = {
     "iris": datasets.load_iris,
@@ -44,18 +45,22 @@ def run_demo() -> None:
 def _print_bounds() -> None:
     print("How hard is each problem, on its raw features?")
     print("OWM is the optimal matching, FR the minimum spanning tree.\n")
-    print(
-        "data set        rows  graph  cross edges  divergence     Bayes error  baseline"
-    )
+    rows = [["data set", "rows", "graph", "cross edges", "divergence", "bounds"]]
     for name, load in _DATA_SETS.items():
         X, y = load(return_X_y=True)
         for backend in ("owm", "fr"):
             bound = BayesErrorBound(backend).fit(X, y)
-            print(
-                f"{name:<14}{len(y):>6}  {backend.upper():<5}{bound.statistic_:>13g}"
-                f"{bound.divergence_:>12.3f}  {bound.lower_bound_:.3f} to "
-                f"{bound.upper_bound_:.3f}{bound.baseline_error_:>10.3f}"
+            rows.append(
+                [
+                    name,
+                    str(len(y)),
+                    backend.upper(),
+                    f"{bound.statistic_:g}",
+                    f"{bound.divergence_:.3f}",
+                    f"{bound.lower_bound_:.3f} to {bound.upper_bound_:.3f}",
+                ]
             )
+    print(*table_lines(rows, "<><>>>"), sep="\n")
 
 
 def _print_search() -> None:
@@ -76,12 +81,13 @@ def _print_search() -> None:
 
     print("Which preprocessing helps on wine? A grid search picks by the share of")
     print("held-out edges within a class. An SVM's accuracy is there to compare.\n")
-    print("preprocessing           edge agreement  SVM accuracy")
+    rows = [["preprocessing", "edge agreement", "SVM accuracy"]]
     results = search.cv_results_
     for name, agreement, accuracy in zip(
         candidates, results["mean_test_graph"], results["mean_test_svm"], strict=True
     ):
-        print(f"{name:<24}{agreement:>14.3f}{accuracy:>14.3f}")
+        rows.append([name, f"{agreement:.3f}", f"{accuracy:.3f}"])
+    print(*table_lines(rows, "<>>"), sep="\n")
     print(f"\nBest preprocessing: {list(candidates)[search.best_index_]}")
 
 

@@ -36,9 +36,8 @@ def run_test(args: Namespace) -> None:
                 raise ValueError(
                     f"--groups {quoted(groups)} is not a column of {titles[1]}."
                 )
-        dataset = pool(
-            first.table, second.table, titles, table_options(args, names), groups
-        )
+        of_columns = table_options(args, names)
+        dataset = pool(first.table, second.table, titles, of_columns, groups)
         begin(GRAPH_STEP)
         notes = tuple(
             f"{title}: {note}"
@@ -46,6 +45,6 @@ def run_test(args: Namespace) -> None:
             for note in read.notes
         )
         report = report_on_two_tables(
-            dataset, options, notes, combined=args.backend is None
+            dataset, options, notes, of_columns.spell, combined=args.backend is None
         )
     deliver(report, args)

@@ -1,15 +1,27 @@
 """X in the two forms that learners take: as it came, and as finite numbers."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from .._data import RowOrder, Sample, check_raw_sample, numbers_in, order_raw_rows
+from .._data import (
+    Fold,
+    FoldPlan,
+    RowOrder,
+    Sample,
+    check_raw_sample,
+    numbers_in,
+    order_raw_rows,
+    plan_folds,
+)
+from .._diagnose import diagnose, find_copies
 from .._graphs import check_features
-from .._tables import TableEncoder
+from .._tables import Dataset, Finding, TableEncoder
+from .learners import learner_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,15 +33,59 @@ class LearnerRows:
     numeric: Sample | None
     #: The fitted transformer that made them, unless X held finite numbers.
     encoder: Any = None
+    #: An unfitted step that learns from the labels, and so is fitted within each fold.
+    #: It stands between `numeric` and the default learners.
+    fold_step: Any = None
+
+    @classmethod
+    def of_dataset(cls, dataset: Dataset) -> Self:
+        """The rows of a table that is already encoded."""
+        sample = dataset.as_sample()
+        return cls(sample, sample)
 
     def order(self, seed: int) -> RowOrder:
         return order_raw_rows(self.numeric or self.given, seed)
 
-    def behind_encoder(self, model: Any) -> Any:
-        """A default learner, as a model of X in the form in which it came."""
+    def plan(self, cv: Any, seed: int) -> FoldPlan:
+        """Split the rows, so that no learner sees a copy of one that it predicts."""
+        order = self.order(seed)
+        copies = find_copies(self.numeric or self.given, order)
+        plan = plan_folds(cv, self.given, order.rows, copies)
+        if sum(len(fold.test) for fold in plan.folds) > len(plan.rows):
+            raise ValueError(
+                f"This {type(cv).__name__} holds out some rows more than once. A row "
+                "must be held out exactly once, as by KFold, if it is held out at all."
+            )
+        return plan
+
+    def diagnose(self, plan: FoldPlan) -> list[Finding]:
+        """What would mislead in these folds, which hold copies out together."""
+        if self.numeric is None:
+            return []
+        return diagnose(replace(plan.sample, X=self.numeric.X), folds=plan.folds)
+
+    def numbers_in_fold(self, fold: Fold) -> tuple[Sample, Sample]:
+        """The training and the test rows, as the default learners get them."""
+        assert self.numeric is not None
+        train, test = self.numeric.take(fold.train), self.numeric.take(fold.test)
+        if self.fold_step is None:
+            return train, test
+        step = clone(self.fold_step)
+        with learner_settings(is_default=True):
+            train = replace(train, X=step.fit_transform(train.X, train.y))
+            return train, replace(test, X=step.transform(test.X))
+
+    def of_numbers(self, learner: Any) -> Any:
+        """A default learner, unfitted, as a model of `numeric`."""
+        if self.fold_step is None:
+            return clone(learner)
+        return clone(Pipeline([("prepare", self.fold_step), ("learner", learner)]))
+
+    def as_model(self, model_of_numbers: Any) -> Any:
+        """Put the encoder in front, for a model of X in the form in which it came."""
         if self.encoder is None:
-            return model
-        return Pipeline([("encoder", self.encoder), ("model", model)])
+            return model_of_numbers
+        return Pipeline([("encoder", self.encoder), ("model", model_of_numbers)])
 
 
 def check_learner_rows(X: Any, y: Any, groups: Any, needs_numbers: bool) -> LearnerRows:

@@ -106,7 +106,8 @@ def deal_blocks(
     if n_blocks == 1:
         return [slice(0, n_rows)]
     if groups is not None:
-        # Dealt round group by group, so that no group crowds a block.
+        # Assign each group's rows to the blocks in turn, so that no block gets most of
+        # a group.
         order = np.argsort(in_order_of_appearance(groups), kind="stable")
         return [np.sort(order[block::n_blocks]) for block in range(n_blocks)]
 

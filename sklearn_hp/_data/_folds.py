@@ -1,17 +1,16 @@
-"""Splitting the rows into folds that keep dependent rows together."""
+"""The planner of folds: which rows each model is fitted on, and which it predicts."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from sklearn.model_selection import StratifiedGroupKFold, check_cv
 
-from .._statistics import in_order_of_appearance
-from .._typing import IntArray
-from .._warnings import warn
-from ..exceptions import MissingClassWarning
+from .._statistics import HeldOutLabels, in_order_of_appearance
+from .._typing import FloatArray, Floats, IntArray
 from ._sample import Sample
 
 
@@ -23,16 +22,77 @@ class Fold:
     test: IntArray
 
 
-def make_folds(cv: Any, sample: Sample, rows: IntArray) -> list[Fold]:
-    """Split by a splitter, or into a number of folds along the seeded order `rows`."""
-    if isinstance(cv, Integral):
-        groups = sample.groups
-        units = None if groups is None else in_order_of_appearance(groups[rows])
-        fold_of = _stratify(int(cv), sample.labels[rows].astype(np.intp), units)
-        return [
-            Fold(rows[fold_of != k], rows[fold_of == k]) for k in np.unique(fold_of)
-        ]
+@dataclass(frozen=True, eq=False)
+class Copies:
+    """The rows that are copies of others, which a learner would take for evidence."""
 
+    #: Per row, its group, widened so that a row and its copies share one.
+    groups: IntArray | None
+    #: All the rows but the copies, in seeded order.
+    originals: IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class FoldPlan:
+    """The folds of a sample. All rows but those of `splits` are in seeded order."""
+
+    #: Its groups are widened so that a row and its copies share one.
+    sample: Sample
+    #: The folds exactly as a splitter gave them, and otherwise the same as `folds`.
+    splits: list[Fold]
+    #: The folds in which no learner sees a copy of a row that it predicts.
+    folds: list[Fold]
+    #: The rows that are held out.
+    rows: IntArray
+    #: The rows to learn from: all but the copies.
+    originals: IntArray
+
+    def gather(self, parts: Sequence[Floats]) -> FloatArray:
+        """Put the folds' predictions in the order of X, with NaN for other rows."""
+        whole = np.full((len(self.sample.labels), parts[0].shape[1]), np.nan)
+        for fold, part in zip(self.folds, parts, strict=True):
+            whole[fold.test] = part
+        return whole
+
+    def losses(self, confidence_level: float = 0.95) -> HeldOutLabels:
+        """What scores predictions of the held-out rows."""
+        target, units = self.sample.target, self.sample.units
+        return target.losses(self.rows, units, self.originals, confidence_level)
+
+
+def plan_folds(
+    cv: Any, sample: Sample, rows: IntArray, copies: Copies | None = None
+) -> FoldPlan:
+    """Split by a splitter, or into a number of folds along the seeded order `rows`."""
+    copies = copies or Copies(sample.groups, rows)
+    grouped = replace(sample, groups=copies.groups)
+    if isinstance(cv, Integral):
+        splits = _stratified_folds(int(cv), grouped, rows)
+    else:
+        splits = _checked_splits(cv, sample)
+    folds = _with_copies_together(splits, grouped.units, rows, copies.originals)
+    if not all(len(fold.train) and len(fold.test) for fold in folds):
+        raise ValueError(
+            "cv leaves a fold with no rows to hold out, or none to learn from once "
+            "their copies are set aside. Use other folds."
+        )
+    if isinstance(cv, Integral):
+        splits = folds
+    held_out = rows[np.isin(rows, np.concatenate([fold.test for fold in folds]))]
+    return FoldPlan(grouped, splits, folds, held_out, copies.originals)
+
+
+def splits_of(splitter: Any, X: Any, y: Any, **params: Any) -> list[Fold]:
+    """A splitter's folds as row numbers, whether it gives those or masks."""
+    numbers = np.arange(X.shape[0] if hasattr(X, "shape") else len(X))
+    splits = splitter.split(X, y, **params)
+    folds = [Fold(numbers[train], numbers[test]) for train, test in splits]
+    if not folds:
+        raise ValueError("cv gave no splits. A generator can be used only once.")
+    return folds
+
+
+def _checked_splits(cv: Any, sample: Sample) -> list[Fold]:
     if cv is None or np.isscalar(cv):
         raise ValueError(
             "cv must be a number of folds, a splitter or a list of (train, test) "
@@ -41,50 +101,54 @@ def make_folds(cv: Any, sample: Sample, rows: IntArray) -> list[Fold]:
     with warnings.catch_warnings():
         # The groups also serve the graph, and a split group is refused below.
         warnings.filterwarnings("ignore", "The groups parameter is ignored")
-        splits = list(check_cv(cv).split(sample.X, sample.y, sample.groups))
-    if not splits:
-        raise ValueError("cv gave no splits. A generator can be used only once.")
-    numbers, units = np.arange(len(rows)), sample.units
-    folds = [Fold(numbers[train], numbers[test]) for train, test in splits]
+        folds = splits_of(check_cv(cv), sample.X, sample.y, groups=sample.groups)
+    units = sample.units
     if any(np.isin(units[fold.test], units[fold.train]).any() for fold in folds):
         raise ValueError(
-            f"cv puts a {_unit(sample)} on both sides of a split, which flatters what "
-            "is learned. Give cv as a number, or use StratifiedGroupKFold for groups."
+            f"cv puts a {sample.unit_noun} on both sides of a split, which makes a "
+            "model seem better than it is. Give cv as a number, or use "
+            "StratifiedGroupKFold for groups."
         )
     return folds
 
 
-def count_held_out(folds: list[Fold], sample: Sample) -> IntArray:
-    """Per fold and class, the rows held out. Raises if a fold has no pair to join."""
-    units, n_classes = sample.units, len(sample.classes)
-    if min(len(np.unique(units[fold.test])) for fold in folds) < 2:
-        raise ValueError(
-            f"A fold holds a single {_unit(sample)}, so no graph can be built in it. "
-            "Use fewer folds, or BayesErrorBound."
-        )
-    labels = (sample.labels[fold.test] for fold in folds)
-    return np.array([np.bincount(held, minlength=n_classes) for held in labels])
+def _with_copies_together(
+    splits: list[Fold], units: IntArray, rows: IntArray, originals: IntArray
+) -> list[Fold]:
+    """The folds in seeded order, and with no unit on both sides of one."""
+    if not _is_partition(splits, len(rows)):
+        # Moving a row could bring the future into the past, so copies are dropped.
+        return [
+            Fold(
+                rows[np.isin(rows, f.train) & ~np.isin(units[rows], units[f.test])],
+                rows[np.isin(rows, f.test)],
+            )
+            for f in splits
+        ]
+    # A splitter knows nothing of copies, so they follow the first row of their unit.
+    fold_of = np.empty(len(rows), np.intp)
+    for number, fold in enumerate(splits):
+        fold_of[fold.test] = number
+    _, first, unit = np.unique(units[rows], return_index=True, return_inverse=True)
+    fold_of[rows] = fold_of[rows[first]][unit]
+    return [
+        Fold(originals[fold_of[originals] != k], rows[fold_of[rows] == k])
+        for k in np.unique(fold_of)
+    ]
 
 
-def check_each_fold_scores(folds: list[Fold], sample: Sample) -> None:
-    """Raise or warn unless each fold, scored alone, poses the whole problem."""
-    held = count_held_out(folds, sample)
-    if np.count_nonzero(held, axis=1).min() < 2:
-        raise ValueError(
-            "A test fold holds only one class, so it cannot be scored. Use fewer "
-            "folds, and stratified ones such as StratifiedKFold."
-        )
-    if missing := sample.classes[(held == 0).any(axis=0)].tolist():
-        warn(
-            f"The classes {missing[:10]} are missing from some test folds, so they "
-            "have little say in the ranking. Use fewer folds, or merge or drop the "
-            "rare classes.",
-            MissingClassWarning,
-        )
+def _is_partition(folds: list[Fold], n_rows: int) -> bool:
+    """Whether every row is held out once, by a fold that trains on all the others."""
+    held_out = np.bincount(np.concatenate([f.test for f in folds]), minlength=n_rows)
+    covers = (len(np.union1d(fold.train, fold.test)) == n_rows for fold in folds)
+    return bool((held_out == 1).all()) and all(covers)
 
 
-def _unit(sample: Sample) -> str:
-    return "row" if sample.groups is None else "group"
+def _stratified_folds(n_folds: int, sample: Sample, rows: IntArray) -> list[Fold]:
+    groups = sample.groups
+    units = None if groups is None else in_order_of_appearance(groups[rows])
+    fold_of = _stratify(n_folds, sample.target.strata[rows].astype(np.intp), units)
+    return [Fold(rows[fold_of != k], rows[fold_of == k]) for k in np.unique(fold_of)]
 
 
 def _stratify(n_folds: int, labels: IntArray, units: IntArray | None) -> IntArray:
@@ -113,7 +177,7 @@ def _stratify(n_folds: int, labels: IntArray, units: IntArray | None) -> IntArra
 
 
 def _deal(labels: IntArray, n_folds: int) -> IntArray:
-    """Deal each class round the folds, two rows at a time unless it is small.
+    """Assign each class's rows to the folds in turn, in pairs unless it is small.
 
     In a matching, a class with an odd count forces an edge to cross.
     """

@@ -24,7 +24,7 @@ class RowOrder(RenamedAttributes):
     #: Per position, its set of identical rows, numbered in lexicographic order. None
     #: if no two rows are identical.
     tie_sets: IntArray | None
-    #: The number of rows less the number of distinct rows.
+    #: The number of rows minus the number of distinct rows.
     n_duplicates: int
 
 

@@ -1,10 +1,12 @@
 """What is wrong with the rows or the columns of a sample, as findings."""
 
-from ._copies import count_copies as count_copies
-from ._copies import group_copies as group_copies
-from ._copies import warn_of_copies as warn_of_copies
-from ._copies import warn_of_interpolation as warn_of_interpolation
-from ._dependence import flatters_folds as flatters_folds
-from ._dependence import flatters_graph as flatters_graph
-from ._dependence import order_flatters as order_flatters
-from ._dependence import warn_of_dependence as warn_of_dependence
+from ._copies import find_copies as find_copies
+from ._diagnosis import diagnose as diagnose
+from ._diagnosis import warn_of as warn_of
+from ._leaks import dominant_column_findings as dominant_column_findings
+from ._leaks import find_leaks as find_leaks
+from ._leaks import leak_findings as leak_findings
+from ._nearest import nearest_rows as nearest_rows
+from ._small_classes import check_each_fold_scores as check_each_fold_scores
+from ._small_classes import check_room_for_graphs as check_room_for_graphs
+from ._small_classes import rare_class_findings as rare_class_findings

@@ -13,11 +13,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._data import RowOrder, Sample
+from .._data import Copies, RowOrder, Sample
 from .._statistics import combine_codes, in_order_of_appearance
 from .._typing import IntArray
-from .._warnings import warn
-from ..exceptions import DuplicateRowsWarning
 
 # Fewer repeated rows than this show no pattern, and a smaller share does no harm.
 _MIN_REPEATED = 3
@@ -32,8 +30,6 @@ _N_EXAMINED = 15
 # recur very often are the levels of a designed experiment.
 _MIN_EVEN_ROWS = 30
 _MAX_EVEN_REPEATS = 10
-# The search for interpolated rows copies a class, of at most this many values.
-_MAX_SEARCHED = 2**19
 
 
 def count_copies(sample: Sample, order: RowOrder) -> int:
@@ -69,72 +65,10 @@ def count_copies(sample: Sample, order: RowOrder) -> int:
     return 0
 
 
-def warn_of_copies(sample: Sample, order: RowOrder) -> bool:
-    """Raise DuplicateRowsWarning if rows look like copies, and say whether they do."""
-    n_copies = count_copies(sample, order)
-    if n_copies:
-        warn(
-            f"{n_copies:,} of the {len(order.rows):,} rows look like copies of other "
-            "rows. A copy is joined to its original, which makes the classes seem "
-            "better separated than they are. Drop the copies, or pass groups that "
-            "give a row and its copies the same value.",
-            DuplicateRowsWarning,
-        )
-    return n_copies > 0
-
-
-def warn_of_interpolation(sample: Sample) -> None:
-    """Raise DuplicateRowsWarning if the last rows look like those that SMOTE appends.
-
-    Such a row lies on the line between two rows of its class. The first rows are the
-    control, since in some tables every row does.
-    """
-    labels, n_rows = sample.labels, len(sample.labels)
-    if n_rows < 100 or sample.is_pairwise or (labels[-8:] != labels[-1]).any():
-        return
-    if (
-        _lies_between(sample, n_rows - 1)
-        and sum(_lies_between(sample, n_rows - k) for k in (2, 3, 4, 5)) >= 3
-        and sum(_lies_between(sample, row) for row in range(8)) <= 1
-    ):
-        warn(
-            "The last rows of X lie on lines between other rows of their class, as "
-            "those that SMOTE adds do. They make the classes seem far better separated "
-            "than they are. Leave the sampler out, and pass balanced=True for the "
-            "balanced error.",
-            DuplicateRowsWarning,
-        )
-
-
-def _lies_between(sample: Sample, row: int) -> bool:
-    """Whether two of a row's 32 nearest classmates lie in opposite directions."""
-    mates = np.flatnonzero(sample.labels == sample.labels[row])
-    if len(mates) * sample.X.size > _MAX_SEARCHED * len(sample.labels):
-        return False
-    X = sample.X[np.append(mates, row)].astype(np.float64)
-    if sparse.issparse(X):
-        # The two ends have no value where the row has none.
-        own = X[[-1]].indices
-        X = X[np.diff(X[:, own].indptr) == np.diff(X.indptr)][:, own].toarray()
-    steps = X - X[-1]
-    lengths = np.sqrt(np.einsum("ij,ij->i", steps, steps))
-    near = np.argsort(np.where(lengths > 0, lengths, np.inf))[:32]
-    near = near[lengths[near] > 0]
-    directions = steps[near] / lengths[near, None]
-    first, second = np.nonzero(directions @ directions.T < 1e-9 - 1)
-    if not len(first):
-        return False
-    # Rows on a grid are in line too, but divide the line in a simple ratio.
-    share = 1 / (1 + lengths[near[second]] / lengths[near[first]])
-    multiples = share[:, None] * np.arange(1, 41)
-    return bool((np.abs(multiples - multiples.round()).min(axis=1) > 1e-4).any())
-
-
-def group_copies(sample: Sample, order: RowOrder) -> tuple[Sample, IntArray]:
+def find_copies(sample: Sample, order: RowOrder) -> Copies:
     """Widen the groups so that a row and its copies share one, and list the originals.
 
-    The originals, in seeded order, are all rows but the copies, which a learner would
-    take for evidence. Groups are numbered along that order too.
+    The groups are numbered along the seeded order.
     """
     rows = originals = order.rows
     units = None if sample.groups is None else sample.groups[rows]
@@ -144,10 +78,10 @@ def group_copies(sample: Sample, order: RowOrder) -> tuple[Sample, IntArray]:
         distinct = combine_codes(order.tie_sets, sample.labels[rows])
         originals = rows[np.sort(np.unique(distinct, return_index=True)[1])]
     if units is None:
-        return sample, originals
+        return Copies(None, originals)
     groups = np.empty(len(rows), np.intp)
     groups[rows] = in_order_of_appearance(units)
-    return replace(sample, groups=groups), originals
+    return Copies(groups, originals)
 
 
 def _merge(first: IntArray, second: IntArray) -> IntArray:

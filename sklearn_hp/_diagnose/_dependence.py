@@ -1,14 +1,13 @@
-"""Noticing rows that depend on their neighbours in the input, and keeping them apart.
+"""Noticing rows that depend on their neighbours in the input.
 
 In a slow series, a row resembles the one before it and has its label, whether or not
-the features bear on the label. A figure is flattered if three things hold: labels
+the features bear on the label. An error is biased downward if three things hold: labels
 persist from row to row, some column drifts in small steps, and the graph or the folds
 bring neighbouring rows together. Sorting independent rows, by class or by a column, can
 bring about the first and the last, but not the second.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,7 @@ from scipy import sparse
 
 from .._data import Fold, Sample
 from .._statistics import LabelledGraph
-from .._tables import Dataset
 from .._typing import FloatArray, IntArray
-from .._warnings import warn
-from ..exceptions import DependentRowsWarning
 
 # Rows are near if at most this many places apart, and are compared with rows that are
 # far by the second number.
@@ -28,7 +24,7 @@ _MIN_ROWS = 6 * _FAR
 _MAX_COUNTED, _MAX_STEPS, _MAX_COLUMNS = 30_000, 1000, 200
 
 
-def flatters_graph(sample: Sample, graph: LabelledGraph) -> bool:
+def order_biases_graph(sample: Sample, graph: LabelledGraph) -> bool:
     """Whether the edges of a graph on this sample owe much to the order of its rows."""
     if not _labels_persist(sample.labels):
         return False
@@ -49,14 +45,8 @@ def flatters_graph(sample: Sample, graph: LabelledGraph) -> bool:
     return not is_easy and _some_column_drifts(sample)
 
 
-def order_flatters(dataset: Dataset, graph: LabelledGraph) -> bool:
-    """Whether a graph on a table owes much to the order in which its rows came."""
-    places = np.argsort(np.argsort(dataset.places))
-    return flatters_graph(dataset.as_given(), replace(graph, rows=places[graph.rows]))
-
-
-def flatters_folds(sample: Sample, folds: Sequence[Fold] | None = None) -> bool:
-    """Whether learners, or if there are no folds random subsets, would be flattered."""
+def order_biases_folds(sample: Sample, folds: Sequence[Fold] | None = None) -> bool:
+    """Whether learners gain from the order, in these folds or else in random ones."""
     if not _labels_persist(sample.labels):
         return False
     if folds is None:
@@ -64,19 +54,6 @@ def flatters_folds(sample: Sample, folds: Sequence[Fold] | None = None) -> bool:
     else:
         exposed = np.concatenate([np.isin(f.test - 1, f.train) for f in folds])
     return bool(exposed.mean() > 0.25) and _some_column_drifts(sample)
-
-
-def warn_of_dependence() -> None:
-    """Raise DependentRowsWarning."""
-    warn(
-        "Rows that are near each other in X resemble each other and share their labels "
-        "far more than independent rows would, as in a time series. That makes the "
-        "classes seem better separated than they are, and p-values too small. Pass "
-        "long blocks of consecutive rows as groups, and drop the rows at the end of "
-        "each block; help(sklearn_hp.exceptions.DependentRowsWarning) shows how. For a "
-        "table, use assess(time=...).",
-        DependentRowsWarning,
-    )
 
 
 def _labels_persist(labels: IntArray) -> bool:

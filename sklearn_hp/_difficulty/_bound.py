@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._statistics import Estimate, LabelledGraph, bayes_error_interval
+from .._statistics import Estimate, LabelledGraph
 from .._typing import MetricLike, Seed
 from ..backends import GraphBackend
 from ._base import unweighted
@@ -166,4 +166,4 @@ class BayesErrorBound(FeatureGraphEstimator):
         low, high : float
             The low end of the lower bound, and the high end of the upper bound.
         """
-        return bayes_error_interval(self._fitted_graph(), confidence_level)
+        return self._feature_graph().error_interval(confidence_level)

@@ -5,47 +5,35 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse, special
-from sklearn.base import clone
+from scipy import sparse
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._crossfit import (
-    N_MATCHINGS,
-    Candidate,
-    FoldPlan,
     as_given,
-    blend_of,
     check_learner_rows,
-    check_room_for_graphs,
-    class_probabilities,
     cross_fit,
-    graph_on_probabilities,
     learner_settings,
-    matchings_with_room,
-    plan_folds,
 )
 from .._data import (
     GraphOptions,
-    Sample,
     check_sample,
-    learner_targets,
+    class_probabilities,
     numbers_in,
     options_of,
     order_rows,
 )
-from .._diagnose import group_copies
+from .._diagnose import check_room_for_graphs, find_copies, warn_of
 from .._graphs import check_features
 from .._legacy import RenamedAttributes
 from .._statistics import (
-    ClassWeights,
-    bayes_error_interval,
     count_cross_edges,
-    wilson_interval,
 )
-from .._typing import FloatArray, IntArray, Seed
+from .._typing import FloatArray, Seed
 from ..backends import GraphBackend, OWMBackend
 from ._base import GraphEstimator, unweighted
+from ._fold_graphs import N_MATCHINGS, graph_on_probabilities, matchings_with_room
+from ._held_out_bounds import HeldOutBounds, held_out_interval
 
 
 class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
@@ -205,47 +193,31 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         options = self._options()
         is_default = self.estimators is None
         data = check_learner_rows(X, y, groups, needs_numbers=is_default)
-        plan = plan_folds(self.cv, data, options.seed)
-        check_room_for_graphs(plan, options.balanced)
-        if is_default and data.numeric is not None:
-            plan = plan.on(data.numeric)
-        parts = [fold.test for fold in plan.folds]
-        options = self._with_backend(options, plan.sample, parts)
-
-        candidates = cross_fit(self.estimators, plan, options, "BayesErrorBoundCV")
-        if is_default:
-            candidates.append(blend_of(candidates, plan))
-        weights = plan.class_weights(options.balanced)
-        results = _results(candidates, weights, plan)
-        best_index = int(np.nanargmin(results["brier_score"]))
-        best = candidates[best_index]
-        probabilities = weights.adjust(best.probabilities)
-        graph = graph_on_probabilities(probabilities, plan.sample, parts, options)
-        originals = plan.sample.take(plan.originals)
-        with learner_settings(is_default):
-            model = self._refit(clone(best.estimator), originals)
+        plan = data.plan(self.cv, options.seed)
+        warn_of(data.diagnose(plan) + check_room_for_graphs(plan, options.balanced))
+        fit = cross_fit(
+            data, plan, options, "BayesErrorBoundCV", estimators=self.estimators
+        )
+        found = HeldOutBounds.of(fit, options, has_backend=self.backend is not None)
+        model = fit.refit(fit.candidates[found.best_index])
 
         # Nothing is set until here, so an error or Ctrl-C leaves an earlier fit whole.
         self._check_columns(X, data.given.X, reset=True)
-        estimate = self._set_graph(graph, plan.sample.classes)
+        estimate = self._set_graph(found.graph, plan.sample.classes)
         self._takes_raw_rows = data.encoder is not None or data.numeric is None
         self._column_means = None
-        if is_default and not self._takes_raw_rows:
-            self._column_means = np.ravel(originals.X.mean(axis=0))
-        self._class_weights, self._is_default = weights, is_default
-        self.best_estimator_ = data.behind_encoder(model) if is_default else model
-        self.best_index_, self.cv_results_ = best_index, results
-        assert best.probabilities is not None
-        self.cv_probabilities_, labels = best.probabilities, plan.sample.labels
-        self.label_error_scores_ = (
-            1 - best.probabilities[np.arange(len(labels)), labels]
-        )
-        self.cv_error_ = float(results["error"][best_index])
-        lower, self.upper_bound_ = estimate.bounds
-        self.lower_bound_ = min(lower, self.cv_error_)
+        if is_default and data.numeric is not None and not self._takes_raw_rows:
+            self._column_means = np.ravel(data.numeric.X[plan.originals].mean(axis=0))
+        self._class_weights, self._is_default = found.weights, is_default
+        self.best_estimator_ = model
+        self.best_index_, self.cv_results_ = found.best_index, found.results
+        self.cv_probabilities_ = found.probabilities
+        self.label_error_scores_ = found.label_error_scores
+        self.cv_error_ = found.cv_error
+        self.lower_bound_, self.upper_bound_ = found.bounds
         self.baseline_error_ = estimate.baseline_error
-        self.backend_ = options.backend
-        self.n_duplicates_ = plan.n_duplicates
+        self.backend_ = found.backend
+        self.n_duplicates_ = data.order(options.seed).n_duplicates
         return self
 
     def predict(self, X: Any) -> NDArray[Any]:
@@ -296,9 +268,11 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         options = self._options()
         order = order_rows(sample, options.seed, by_label=True)
         if numbers is not None:
-            sample = group_copies(sample, order)[0]
+            sample = replace(sample, groups=find_copies(sample, order).groups)
         parts = [order.rows]
-        options = self._with_backend(options, sample, parts)
+        if self.backend is None:
+            backend = matchings_with_room(sample, parts, options)
+            options = replace(options, backend=backend)
         graph = graph_on_probabilities(probabilities, sample, parts, options)
         return 1 - count_cross_edges(graph).rate
 
@@ -323,16 +297,10 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             The low end of the lower bound, and the high end of the upper bound or, if
             `tight`, of `cv_error_`.
         """
-        low, high = bayes_error_interval(self._fitted_graph(), confidence_level)
-        quantile = float(special.ndtri((1 + confidence_level) / 2))
-        reached, reached_high = wilson_interval(
-            self.cv_error_, self._class_weights.n_trials, quantile
+        graph, n_trials = self._fitted_graph(), self._class_weights.n_trials
+        return held_out_interval(
+            graph, self.cv_error_, n_trials, confidence_level, tight
         )
-        return min(low, reached), min(high, reached_high) if tight else high
-
-    def _refit(self, model: Any, rows: Sample) -> Any:
-        model.fit(rows.X, rows.y)
-        return model
 
     def _backend_by_name(self, name: str | None) -> GraphBackend:
         if name is None:
@@ -341,13 +309,6 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
 
     def _options(self) -> GraphOptions:
         return options_of(self, backend="owm" if self.backend is None else self.backend)
-
-    def _with_backend(
-        self, options: GraphOptions, sample: Sample, parts: list[IntArray]
-    ) -> GraphOptions:
-        if self.backend is not None:
-            return options
-        return replace(options, backend=matchings_with_room(sample, parts, options))
 
     def _probabilities(self, X: Any) -> FloatArray:
         check_is_fitted(self, "statistic_")
@@ -360,11 +321,12 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             features = as_given(X)
         self._check_columns(X, features, reset=False)
         if means is not None and not sparse.issparse(features):
-            # One fold of a table may have gaps although the others have none.
+            # One fold of a table may have missing values although the others have none.
             features = np.where(np.isnan(features), means, features)
-        targets = learner_targets(self.classes_)
         with learner_settings(self._is_default):
-            probabilities = class_probabilities(self.best_estimator_, features, targets)
+            probabilities = class_probabilities(
+                self.best_estimator_, features, self.classes_
+            )
         return self._class_weights.adjust(probabilities)
 
     def __sklearn_tags__(self) -> Tags:
@@ -372,16 +334,3 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         tags.input_tags.sparse = tags.input_tags.allow_nan = True
         tags.input_tags.string = True
         return tags
-
-
-def _results(
-    candidates: list[Candidate], weights: ClassWeights, plan: FoldPlan
-) -> dict[str, NDArray[Any]]:
-    labels = plan.sample.labels[plan.rows]
-    results = {"name": np.array([candidate.name for candidate in candidates])}
-    for name, loss in (("brier_score", weights.brier_score), ("error", weights.error)):
-        held_out = (candidate.probabilities for candidate in candidates)
-        results[name] = np.array(
-            [np.nan if p is None else loss(p[plan.rows], labels) for p in held_out]
-        )
-    return results

@@ -18,7 +18,7 @@ from ..exceptions import DifficultyError
 from ._base import unweighted
 from ._bound import BayesErrorBound
 from ._bound_cv import BayesErrorBoundCV
-from ._pipelines import check_gives_bounds, fit_copy
+from ._in_pipeline import check_gives_bounds, fit_copy
 
 # The estimate leans high, so at 95% twice the nominal share of fits would be refused.
 _LEVEL = 0.99

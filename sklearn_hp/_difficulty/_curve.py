@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.parallel import Parallel, delayed
 
+from .._crossfit import final_step
 from .._data import (
     Sample,
     check_options,
@@ -19,7 +20,7 @@ from .._statistics import in_order_of_appearance
 from .._typing import FloatArray, IntArray, Seed
 from .._warnings import warn
 from ..exceptions import MissingClassWarning
-from ._pipelines import check_gives_bounds, final_step, fit_copy
+from ._in_pipeline import check_gives_bounds, fit_copy
 
 _N_DEFAULT_SIZES = 5
 # The default sizes start no lower than this, where BayesErrorBoundCV's five folds can

@@ -2,9 +2,9 @@
 
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,15 @@ from numpy.typing import ArrayLike
 from sklearn.base import is_classifier
 
 from .._crossfit import (
-    Candidate,
-    FoldPlan,
-    blend_of,
+    OwnModel,
     check_learner_rows,
     cross_fit,
-    cross_predict,
-    plan_folds,
+    predict_own_model,
 )
-from .._data import Fold, Sample, check_options
+from .._data import FoldPlan, Sample, check_options
+from .._diagnose import warn_of
 from .._extras import require
+from .._layout import table_lines
 from .._statistics import MEASURES, HeldOutLabels, Loss, check_confidence_level
 from .._typing import FloatArray, Seed
 
@@ -163,13 +162,17 @@ default="error"
 
     def __repr__(self) -> str:
         interval = f"gain, {100 * self.confidence_level:g}% interval"
-        table = [f"{'':14} baseline  your model  best found  {interval}  limit"]
+        table = [["", "baseline", "your model", "best found", interval, "limit", ""]]
         for m in MEASURES:
-            gain = "{:+.3f} to {:+.3f}".format(*self.gain_interval[m])
+            values = self.baseline[m], self.model[m], self.best[m]
             table.append(
-                f"{MEASURE_NAMES[m]:<14}{self.baseline[m]:9.3f}{self.model[m]:12.3f}"
-                f"{self.best[m]:12.3f}  {gain:>{len(interval)}}{self.limit[m]:7.3f}"
-                + (" room" if self.has_room(m) else "")
+                [
+                    MEASURE_NAMES[m],
+                    *(f"{value:.3f}" for value in values),
+                    "{:+.3f} to {:+.3f}".format(*self.gain_interval[m]),
+                    f"{self.limit[m]:.3f}",
+                    "room" if self.has_room(m) else "",
+                ]
             )
         lines = []
         own = self.balanced_error_as_predicted
@@ -179,7 +182,12 @@ default="error"
                 f"own it is {own:.3f}."
             )
         lines += ["", self._conclusion()]
-        return "\n".join([*table, *(textwrap.fill(line, 79) for line in lines)])
+        return "\n".join(
+            [
+                *table_lines(table, "<>>>>>"),
+                *(textwrap.fill(line, 79) for line in lines),
+            ]
+        )
 
     def _gain(self, measure: str) -> float:
         return abs(self.best[measure] - self.model[measure])
@@ -279,25 +287,27 @@ def check_headroom(
     check_confidence_level(confidence_level)
     is_model = _is_model(estimator)
     data = check_learner_rows(X, y, groups, needs_numbers=True)
-    assert data.numeric is not None
-    plan = plan_folds(cv, data, options.seed)
-    held_out = plan.held_out_labels(confidence_level)
+    plan = data.plan(cv, options.seed)
+    warn_of(data.diagnose(plan))
+    held_out = plan.losses(confidence_level)
     if np.count_nonzero(held_out.class_prior) < 2:
         raise ValueError("cv holds out rows of only one class. Use other folds.")
 
     if is_model:
-        own_plan = plan if isinstance(cv, Integral) else _in_given_order(plan)
-        own, predictions = cross_predict(estimator, own_plan, options, "check_headroom")
+        own = predict_own_model(estimator, plan, options, "check_headroom")
     else:
-        own = predictions = _check_probabilities(estimator, data.given, plan)
-    others = cross_fit(None, plan.on(data.numeric), options, "check_headroom")
-    others.append(blend_of([*others, Candidate(_OWN, estimator, own)], plan))
+        probabilities = _check_probabilities(estimator, data.given, plan)
+        own = OwnModel(None, probabilities, probabilities)
+    fit = cross_fit(data, plan, options, "check_headroom", own=own)
 
     rows = plan.rows
     found = {
-        c.name: c.probabilities[rows] for c in others if c.probabilities is not None
+        c.name: c.probabilities[rows]
+        for c in fit.candidates
+        if c.probabilities is not None
     }
-    return _compare(held_out, own[rows], predictions[rows].argmax(axis=1), found)
+    decisions = own.decisions[rows].argmax(axis=1)
+    return _compare(held_out, own.probabilities[rows], decisions, found)
 
 
 def _compare(
@@ -369,12 +379,6 @@ def _is_model(estimator: Any) -> bool:
             f"that ends in one, or out-of-fold probabilities; got {estimator!r}."
         )
     return True
-
-
-def _in_given_order(plan: FoldPlan) -> FoldPlan:
-    """The user's model gets a splitter's rows unshuffled, as in cross_val_predict."""
-    folds = [Fold(np.sort(fold.train), np.sort(fold.test)) for fold in plan.folds]
-    return replace(plan, folds=folds)
 
 
 def _check_probabilities(given: Any, sample: Sample, plan: FoldPlan) -> FloatArray:

@@ -2,7 +2,7 @@
 
 from ._measurement import Measurement as Measurement
 from ._measurement import measure as measure
-from ._measurement import warn_of_graph as warn_of_graph
+from ._measurement import measure_and_warn as measure_and_warn
 from ._neighbors import Neighbors as Neighbors
 from ._neighbors import find_neighbors as find_neighbors
 from ._neighbors import neighbor_disagreement as neighbor_disagreement

@@ -17,13 +17,11 @@ from .._data import (
     plan_draws,
 )
 from .._diagnose import (
-    flatters_graph,
-    warn_of_copies,
-    warn_of_dependence,
-    warn_of_interpolation,
+    diagnose,
+    warn_of,
 )
 from .._graphs import Metric, Points, expected_seconds, resolve_metric
-from .._statistics import LabelledGraph, class_shares, combine_codes, find_hub
+from .._statistics import LabelledGraph, class_shares, combine_codes
 from .._typing import IntArray
 from .._warnings import warn
 from ..backends import GraphBackend
@@ -47,14 +45,17 @@ class Measurement:
     n_first_draw: int
 
 
-def measure(
-    sample: Sample, options: GraphOptions, *, check_rows: bool = True
-) -> Measurement:
-    """Build the graph that the options describe on the rows of a sample.
+def measure_and_warn(sample: Sample, options: GraphOptions) -> Measurement:
+    """Measure the user's own rows, and warn of a long wait and of what is found."""
+    measurement = measure(sample, options, warns_of_wait=True)
+    warn_of(diagnose(sample, order=measurement.order, graph=measurement.graph))
+    return measurement
 
-    With ``check_rows``, warn of a long wait, of copies, of rows that depend on each
-    other, and of a hub.
-    """
+
+def measure(
+    sample: Sample, options: GraphOptions, *, warns_of_wait: bool = False
+) -> Measurement:
+    """Build the graph that the options describe on the rows of a sample."""
     n_rows = len(sample.labels)
     limit = block_limit(options.max_samples, n_rows)
     if min(limit, n_rows) > MAX_GRAPH_ROWS:
@@ -65,11 +66,8 @@ def measure(
         )
     order = order_rows(sample, options.seed, by_label=options.balanced)
     metric = resolve_metric(options.metric, options.metric_params, sample.X, order.rows)
-    if check_rows:
+    if warns_of_wait:
         _warn_of_duration(sample, options, metric, min(limit, n_rows))
-    has_copies = check_rows and warn_of_copies(sample, order)
-    if check_rows:
-        warn_of_interpolation(sample)
 
     labels = sample.labels[order.rows]
     groups = None if sample.groups is None else sample.groups[order.rows]
@@ -86,8 +84,6 @@ def measure(
             "Only one class is left once every group is cut to the median group size. "
             "The other classes are a small part of a few large groups: split those."
         )
-    if check_rows:
-        warn_of_graph(sample, graph, has_copies)
     n_first_draw = n_rows if draws is None else len(draws[0])
     return Measurement(
         graph, options.backend, metric, order, options.seed, n_first_draw
@@ -113,21 +109,6 @@ def _warn_of_duration(
         f"one thread. Set max_samples, to {int(float(f'{block:.1g}')):_} for instance, "
         "to use every row in smaller and quicker graphs."
     )
-
-
-def warn_of_graph(sample: Sample, graph: LabelledGraph, has_copies: bool) -> None:
-    """Warn of edges that follow the order of the rows, or that end in one hub."""
-    # Copies beside their originals look like a series, and have their own warning.
-    if not has_copies and flatters_graph(sample, graph):
-        warn_of_dependence()
-    if hub := find_hub(graph):
-        warn(
-            f"Row {hub[0]} of X is a hub: it ends {hub[1]:.0%} of the edges, so the "
-            "result says more about that row than about the classes. An empty row "
-            "among "
-            "rows of unit length is such a hub. Drop it, or use the matching, "
-            "backend='owm', which joins each row once."
-        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
+from .._crossfit import features_seen, final_step
 from .._data import check_sample
-from .._difficulty import GraphEstimator, features_seen, final_step, fit_copy
+from .._difficulty import GraphEstimator, fit_copy
 from .._extras import require
 
 if TYPE_CHECKING:

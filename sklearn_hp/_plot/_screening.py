@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._difficulty import steps_of
+from .._crossfit import steps_of
 from .._phrases import short_names
 from .._selection import ScreenedSearchCV
 from ._canvas import BLUE, GREY, ORANGE, PLAIN_TEXT, axes_for, size_in_points

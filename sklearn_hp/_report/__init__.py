@@ -4,5 +4,5 @@ from ._analysis import GRAPH_STEP as GRAPH_STEP
 from ._analysis import analyse as analyse
 from ._assess import assess as assess
 from ._report import DifficultyReport as DifficultyReport
-from ._report import write_whole as write_whole
+from ._saving import write_whole as write_whole
 from ._two_tables import report_on_two_tables as report_on_two_tables

@@ -17,12 +17,11 @@ from .._phrases import short_names, shortened, visible
 from .._plot import MAX_NAME_LENGTH, ClassOverlapDisplay, GraphDisplay
 from .._tables import Finding
 from . import _wording
+from ._records import ReportContent
 from ._wording import Bar, Section, detail_source
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from ._report import DifficultyReport
 
 
 # Every rule is under .sklearn-hp, and takes its text colour from the notebook's theme.
@@ -79,7 +78,7 @@ _CHARACTER_WIDTH = 0.075
 _CLASSES_IN_LEGEND_COLUMN = 19
 
 
-def page(report: DifficultyReport, *, plots: bool) -> str:
+def page(report: ReportContent, *, plots: bool) -> str:
     """Lay out a complete document."""
     graph = overlap = ""
     if plots:
@@ -90,7 +89,7 @@ def page(report: DifficultyReport, *, plots: bool) -> str:
 
 
 def fragment(
-    report: DifficultyReport, *, graph_figure: str = "", overlap_figure: str = ""
+    report: ReportContent, *, graph_figure: str = "", overlap_figure: str = ""
 ) -> str:
     """Lay out the report as one element."""
     signal, graph = _wording.signal_section(report), _wording.graph_section(report)
@@ -214,7 +213,7 @@ class Drawing:
     caption: str
 
 
-def _graph_drawing(report: DifficultyReport) -> Drawing:
+def _graph_drawing(report: ReportContent) -> Drawing:
     """Draw the report's sample of the graph."""
     sketch, names = report.sketch, short_names(report.classes, MAX_NAME_LENGTH)
     display = GraphDisplay(
@@ -242,7 +241,7 @@ def _graph_drawing(report: DifficultyReport) -> Drawing:
     )
 
 
-def _overlap_drawing(report: DifficultyReport) -> Drawing:
+def _overlap_drawing(report: ReportContent) -> Drawing:
     """Draw where the edges of each class end."""
     names = short_names(report.classes, MAX_NAME_LENGTH)
     display = ClassOverlapDisplay(report.class_overlap, display_labels=names)

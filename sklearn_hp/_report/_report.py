@@ -1,96 +1,18 @@
-"""The report that `assess` returns, and its parts.
-
-Their fields are the keys of the JSON format. A field is never renamed or removed,
-and a new one needs a default, so that every saved report keeps opening.
-"""
+"""The report that `assess` returns."""
 
 import os
-import secrets
-import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from .._tables import ColumnSummary, Finding
 from . import _html, _json, _text
-
-Interval = tuple[float, float]
-
-
-@dataclass(frozen=True)
-class GraphSummary:
-    """The estimates from one graph on the encoded table."""
-
-    backend: str
-    statistic: float
-    n_edges: int
-    divergence: float
-    divergence_interval: Interval
-    lower_bound: float
-    upper_bound: float
-    error_interval: Interval
-    pvalue: float
-    pvalue_method: str
-    n_duplicates: int
-
-
-@dataclass(frozen=True)
-class CrossFitSummary:
-    """The estimates from graphs on held-out rows' predicted probabilities."""
-
-    lower_bound: float
-    upper_bound: float
-    error_interval: Interval
-    cv_error: float
-    model: str
-    tight_interval: Interval | None = None
-    balanced_error: float | None = None
-    roc_auc: float | None = None
-    roc_auc_ceiling: float | None = None
-
-
-@dataclass(frozen=True)
-class ColumnSignal:
-    """A column, and the share of the best model's predictions that hangs on it."""
-
-    name: str
-    share: float
-
-
-@dataclass(frozen=True)
-class ConfusedPair:
-    """Two classes, and the share of each one's edges that end in the other."""
-
-    classes: tuple[str, str]
-    shares: tuple[float, float]
-
-
-@dataclass(frozen=True)
-class HardRow:
-    """A row whose label is in doubt."""
-
-    index: int | str
-    label: str
-    difficulty: float
-    neighbor_disagreement: float
-    resembles: str | None
-    score: float | None = None
-    #: Pairs of a column's name and the row's value in it.
-    values: tuple[tuple[str, str], ...] = ()
-
-
-@dataclass(frozen=True)
-class GraphSketch:
-    """A sample of the graph's edges, projected on a plane for drawing."""
-
-    points: tuple[tuple[float, float], ...]
-    labels: tuple[int, ...]
-    edges: tuple[tuple[int, int], ...]
+from ._records import ReportContent
+from ._saving import write_whole
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class DifficultyReport:
+class DifficultyReport(ReportContent):
     """How hard a classification problem is, where, and what to check in its table.
 
     :func:`assess` makes one. It prints as text, shows as HTML in a notebook, and saves
@@ -159,36 +81,6 @@ class DifficultyReport:
     >>> DifficultyReport.from_json(report.to_json()) == report
     True
     """
-
-    target: str
-    source: str | None = None
-    groups: str | None = None
-    time: str | None = None
-    balanced: bool = False
-    n_samples: int
-    classes: dict[str, int]
-    baseline_error: float
-    graph: GraphSummary
-    cross_fit: CrossFitSummary | None
-    confused_classes: tuple[ConfusedPair, ...]
-    hardest_rows: tuple[HardRow, ...]
-    signal: tuple[ColumnSignal, ...] = ()
-    row_noun: str = "row"
-    findings: tuple[Finding, ...]
-    columns: tuple[ColumnSummary, ...]
-    notes: tuple[str, ...] = ()
-    class_overlap: tuple[tuple[float, ...], ...]
-    sketch: GraphSketch
-
-    @property
-    def lower_bound(self) -> float:
-        """The lower bound: cross-fitted if there is one, else the graph's."""
-        return (self.cross_fit or self.graph).lower_bound
-
-    @property
-    def upper_bound(self) -> float:
-        """The upper bound: cross-fitted if there is one, else the graph's."""
-        return (self.cross_fit or self.graph).upper_bound
 
     def __repr__(self) -> str:
         return _text.report_text(self)
@@ -276,26 +168,3 @@ class DifficultyReport:
                 f"path must end in .html, .json or .txt; got {os.fspath(path)!r}."
             )
         write_whole(path, write() + "\n")
-
-
-def write_whole(path: str | os.PathLike[str], text: str) -> None:
-    """Write beside the file and rename, so that a failure leaves the old content."""
-    data = text.encode(errors="backslashreplace")
-    if Path(path).is_fifo() or Path(path).is_char_device():
-        # Renaming would replace the pipe or the device itself.
-        Path(path).write_bytes(data)
-        return
-    target = Path(path).resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        with draft.open("xb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from error
-    finally:
-        draft.unlink(missing_ok=True)

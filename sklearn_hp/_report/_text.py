@@ -1,27 +1,19 @@
 """A report as plain text."""
 
-from __future__ import annotations
-
-import textwrap
-import unicodedata
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
+from .._layout import paragraph, table_lines
 from .._phrases import shortened, visible
 from .._tables import Finding
 from . import _wording
+from ._records import ReportContent
 from ._wording import Section
 
-if TYPE_CHECKING:
-    from ._report import DifficultyReport
-
-
-_WIDTH = 79
 _INDENT = "  "
 _MAX_CELL = 24
 
 
-def report_text(report: DifficultyReport) -> str:
+def report_text(report: ReportContent) -> str:
     """Lay out the whole report."""
     bars = [(bar.name, bar.value, bar.remark) for bar in _wording.bars(report)]
     signal = _wording.signal_section(report)
@@ -43,18 +35,6 @@ def report_text(report: DifficultyReport) -> str:
 def join_blocks(*blocks: list[str]) -> str:
     """Set the blocks that have lines apart by empty lines."""
     return "\n\n".join("\n".join(block) for block in blocks if block)
-
-
-def paragraph(text: str, first: str = "", rest: str | None = None) -> list[str]:
-    """Wrap text, with an indent for its first line and one for the rest."""
-    return textwrap.wrap(
-        visible(text),
-        _WIDTH,
-        initial_indent=first,
-        subsequent_indent=first if rest is None else rest,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
 
 
 def section_lines(section: Section) -> list[str]:
@@ -90,25 +70,7 @@ def notes_lines(notes: Sequence[str]) -> list[str]:
 
 def _table(rows: Sequence[Sequence[str]]) -> list[str]:
     cells = [
-        [shortened(visible(cell), _MAX_CELL) for cell in row[:-1]] + [visible(row[-1])]
+        [*(shortened(visible(cell), _MAX_CELL) for cell in row[:-1]), row[-1]]
         for row in rows
     ]
-    widths = [max(map(_display_width, column)) for column in zip(*cells, strict=True)]
-    return [
-        _INDENT
-        + "  ".join(
-            cell + " " * (width - _display_width(cell))
-            for cell, width in zip(row, widths, strict=True)
-        ).rstrip()
-        for row in cells
-    ]
-
-
-def _display_width(text: str) -> int:
-    """Count a terminal's columns: East Asian letters take two, and accents none."""
-    return sum(
-        2
-        if unicodedata.east_asian_width(char) in "WF"
-        else not unicodedata.combining(char)
-        for char in text
-    )
+    return [_INDENT + line for line in table_lines(cells)]

@@ -1,22 +1,23 @@
 """The report on whether two tables come from one distribution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._data import GraphOptions
-from .._diagnose import order_flatters
+from .._diagnose import diagnose, find_leaks
+from .._layout import paragraph
 from .._phrases import counted, quoted_list
 from .._plot import SampleComparisonDisplay
-from .._statistics import LabelledGraph, count_cross_edges
+from .._statistics import count_cross_edges
 from .._tables import ColumnSummary, Dataset, Finding
 from .._two_sample import ColumnChange, SampleComparison, compare_pooled, verdict_of
 from . import _html, _json, _text
-from ._analysis import measure_graph
-from ._checks import find_leaks
-from ._copies import describe_copies
-from ._report import Interval
+from ._analysis import measure_table
+from ._records import Interval
+from ._summaries import graph_summary
 from ._wording import Section, columns_section, evidence_rows, graph_name, n_labellings
 
 _N_COLUMNS, _N_ROWS, _N_VALUES = 20, 5, 3
@@ -69,8 +70,8 @@ class TwoTablesReport:
     def __str__(self) -> str:
         figures = self.figures
         return _text.join_blocks(
-            _text.paragraph(self._question()),
-            _text.paragraph(verdict_of(figures.pvalue, figures.n_permutations)),
+            paragraph(self._question()),
+            paragraph(verdict_of(figures.pvalue, figures.n_permutations)),
             *map(_text.section_lines, self._sections()),
             _text.findings_lines(figures.findings),
             _text.columns_lines(columns_section(figures.columns)),
@@ -133,7 +134,12 @@ class TwoTablesReport:
 
 
 def report_on_two_tables(
-    dataset: Dataset, options: GraphOptions, notes: tuple[str, ...], *, combined: bool
+    dataset: Dataset,
+    options: GraphOptions,
+    notes: tuple[str, ...],
+    spell: Callable[..., str],
+    *,
+    combined: bool,
 ) -> TwoTablesReport:
     """Test the pooled tables, whose titles are the classes.
 
@@ -142,14 +148,14 @@ def report_on_two_tables(
     if combined:
         comparison, edges = compare_pooled(dataset, options)
     else:
-        bound, graph = measure_graph(dataset, options)
-        edges = bound._fitted_graph()
+        measured = measure_table(dataset, options)
+        graph, edges = graph_summary(measured, is_series=False), measured.graph
     shared: dict[str, Any] = {
         "files": dataset.classes,
         "n_samples": tuple(dataset.class_counts.tolist()),
         "findings": (
             *_telling_columns(dataset),
-            *_dependence(dataset, edges),
+            *diagnose(dataset, graph=edges, spell=spell),
             *dataset.findings,
         ),
         "columns": dataset.columns,
@@ -214,21 +220,5 @@ def _telling_columns(dataset: Dataset) -> list[Finding]:
             f"Which table a row is from shows in {quoted_list(names)} alone.",
             "To compare the other columns, leave that out with --drop.",
             names,
-        )
-    ]
-
-
-def _dependence(dataset: Dataset, graph: LabelledGraph) -> list[Finding]:
-    if message := describe_copies(dataset):
-        advice = "Drop the copies: within a table, they make the p-value too small."
-        return [Finding("duplicate_rows", message, advice)]
-    if not order_flatters(dataset, graph):
-        return []
-    return [
-        Finding(
-            "dependent_rows",
-            "Neighbouring rows resemble each other, as in a time series. Any two "
-            "stretches of it differ, so the p-value is too small.",
-            "Add a column that numbers long blocks of rows, and pass it as --groups.",
         )
     ]

@@ -1,23 +1,18 @@
 """What a report says, in one wording for the text and for the page."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from .._difficulty import N_ROTATIONS
 from .._phrases import counted, listed, percent, probability, quoted, shortened
 from .._statistics import default_permutations
 from .._tables import ColumnSummary
-
-if TYPE_CHECKING:
-    from ._report import CrossFitSummary, DifficultyReport, Interval
-
+from ._records import CrossFitSummary, Interval, ReportContent
 
 # Classes are unequal if the smallest has less than this share of the largest's rows.
 _UNEQUAL = 0.6
-N_ROTATIONS = 999
 _CLASSES_LISTED = 10
 _COLUMNS_LISTED = 30
 _CAUTIONS = {
@@ -58,11 +53,11 @@ class Bar:
     high: float
 
 
-def title(report: DifficultyReport) -> str:
+def title(report: ReportContent) -> str:
     return f"How hard is it to predict {quoted(report.target)}?"
 
 
-def subtitle(report: DifficultyReport) -> str:
+def subtitle(report: ReportContent) -> str:
     n_used = sum(c.n_encoded if c.kind == "sparse" else c.used for c in report.columns)
     facts = [
         counted(report.n_samples, "row"),
@@ -74,7 +69,7 @@ def subtitle(report: DifficultyReport) -> str:
     return (f"{report.source}: " if report.source else "") + ", ".join(facts)
 
 
-def answer(report: DifficultyReport) -> str:
+def answer(report: ReportContent) -> str:
     error, fit = _error_name(report), report.cross_fit
     if fit is None:
         return (
@@ -98,7 +93,7 @@ def answer(report: DifficultyReport) -> str:
     return sentences
 
 
-def _error_name(report: DifficultyReport) -> str:
+def _error_name(report: ReportContent) -> str:
     return "balanced error" if report.balanced else "error"
 
 
@@ -107,11 +102,11 @@ def _best_possible(fit: CrossFitSummary) -> Interval:
     return fit.tight_interval or fit.error_interval
 
 
-def _has_unequal_classes(report: DifficultyReport) -> bool:
+def _has_unequal_classes(report: ReportContent) -> bool:
     return min(report.classes.values()) < _UNEQUAL * max(report.classes.values())
 
 
-def cautions(report: DifficultyReport) -> list[str]:
+def cautions(report: ReportContent) -> list[str]:
     """What a reader who stops after the answer must still know."""
     codes = {finding.code for finding in report.findings}
     if "regression_target" in codes:
@@ -147,7 +142,7 @@ def cautions(report: DifficultyReport) -> list[str]:
     return sentences
 
 
-def bars(report: DifficultyReport) -> list[Bar]:
+def bars(report: ReportContent) -> list[Bar]:
     largest = max(report.classes, key=report.classes.__getitem__)
     baseline, fit = report.baseline_error, report.cross_fit
     guess = f"always guess {quoted(shortened(largest, 30))}"
@@ -168,7 +163,7 @@ def graph_name(backend: str) -> str:
     return _GRAPHS.get(backend, backend)
 
 
-def detail_source(report: DifficultyReport) -> str:
+def detail_source(report: ReportContent) -> str:
     """Name the edges behind the confused classes and the hardest rows."""
     return "the graphs on held-out predictions" if report.cross_fit else "the graph"
 
@@ -200,7 +195,7 @@ def evidence_rows(
     return rows
 
 
-def graph_section(report: DifficultyReport) -> Section:
+def graph_section(report: ReportContent) -> Section:
     graph, fit = report.graph, report.cross_fit
     rows = evidence_rows(graph, (graph.pvalue, graph.pvalue_method), report.n_samples)
     for name, summary in (("Error bounds", graph), ("On held-out predictions", fit)):
@@ -220,7 +215,7 @@ def graph_section(report: DifficultyReport) -> Section:
     )
 
 
-def signal_section(report: DifficultyReport) -> Section | None:
+def signal_section(report: ReportContent) -> Section | None:
     if not report.signal:
         return None
     return Section(
@@ -231,7 +226,7 @@ def signal_section(report: DifficultyReport) -> Section | None:
     )
 
 
-def classes_section(report: DifficultyReport, *, has_picture: bool = False) -> Section:
+def classes_section(report: ReportContent, *, has_picture: bool = False) -> Section:
     by_size = sorted(report.classes.items(), key=lambda item: -item[1])
     sizes = [f"{quoted(label)} {count:,}" for label, count in by_size]
     lead = f"Rows in each class: {listed(sizes, _CLASSES_LISTED)}."
@@ -252,7 +247,7 @@ def classes_section(report: DifficultyReport, *, has_picture: bool = False) -> S
     )
 
 
-def rows_section(report: DifficultyReport) -> Section:
+def rows_section(report: ReportContent) -> Section:
     rows = report.hardest_rows
     if not rows:
         return Section("Hardest rows", "Nothing disputes the label of any row.")

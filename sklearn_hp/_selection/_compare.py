@@ -10,23 +10,34 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._crossfit import seeded
+from .._crossfit import (
+    fit_step,
+    is_sampler,
+    kernel_losses,
+    preprocessing_steps,
+    seeded,
+    transform_held_out,
+)
 from .._data import (
     Fold,
     GraphOptions,
     Sample,
     as_numbers,
-    check_each_fold_scores,
     check_options,
     check_raw_sample,
     check_sample,
-    make_folds,
+    learner_classes,
     order_raw_rows,
+    plan_folds,
 )
-from .._diagnose import flatters_folds, warn_of_copies, warn_of_dependence
-from .._difficulty import fit_step, is_sampler, preprocessing_steps, transform_held_out
+from .._diagnose import (
+    check_each_fold_scores,
+    diagnose,
+    warn_of,
+)
 from .._extras import require
 from .._graphs import check_features
+from .._layout import table_lines
 from .._measure import measure
 from .._phrases import listed, one_line, short_names
 from .._statistics import (
@@ -34,8 +45,8 @@ from .._statistics import (
     HeldOutRows,
     LabelledGraph,
     check_confidence_level,
-    kernel_losses,
-    paired_margin,
+    count_cross_edges,
+    edge_margin,
 )
 from .._typing import FloatArray, MetricLike, Seed
 from .._warnings import warn
@@ -126,26 +137,23 @@ class PreprocessingComparison:
         return pd.DataFrame(columns, index=pd.Index(self.names, name="candidate"))
 
     def __repr__(self) -> str:
-        names = ["candidate", *short_names(self.names, _MAX_NAME_LENGTH)]
         level = f"{100 * self.confidence_level:g}% interval"
-        cells = [f"score  difference  {level:<16}  verdict"]
-        cells += [self._cells(index) for index in range(len(self.names))]
-        width = max(map(len, names))
-        return "\n".join(
-            f"{name:<{width}}  {rest}" for name, rest in zip(names, cells, strict=True)
-        )
+        rows = [["candidate", "score", "difference", level, "verdict"]]
+        for index, name in enumerate(short_names(self.names, _MAX_NAME_LENGTH)):
+            rows.append([name, *self._cells(index)])
+        return "\n".join(table_lines(rows, "<>>"))
 
-    def _cells(self, index: int) -> str:
+    def _cells(self, index: int) -> list[str]:
         if self.names[index] in self.errors:
             reason = self.errors[self.names[index]].splitlines()[0]
-            return f"failed: {one_line(reason)}"
-        score = f"{self.scores[index]:5.3f}"
+            return [f"failed: {one_line(reason)}"]
+        score = f"{self.scores[index]:.3f}"
         if index == 0:
-            return f"{score}  {'':28}  best"
+            return [score, "", "", "best"]
         low, high = self.intervals[index]
         verdict = "worse" if self.is_worse[index] else "may be as good"
-        difference = f"{self.differences[index]:+10.3f}"
-        return f"{score}  {difference}  {low:+.3f} to {high:+.3f}  {verdict}"
+        difference = f"{self.differences[index]:+.3f}"
+        return [score, difference, f"{low:+.3f} to {high:+.3f}", verdict]
 
 
 def compare_preprocessing(
@@ -247,18 +255,14 @@ def compare_preprocessing(
     options, seed = replace(options, n_jobs=1), options.seed
     sample = check_raw_sample(X, y, groups)
     order = order_raw_rows(sample, seed)
-    splits = make_folds(cv, sample, order.rows)
+    splits = plan_folds(cv, sample, order.rows).splits
     numeric = as_numbers(sample)
-    # A graph joins a test fold's own rows, however the folds were cut.
-    learned = None if method == "graph" else splits
-    if (
-        numeric
-        and not warn_of_copies(numeric, order)
-        and flatters_folds(numeric, learned)
-    ):
-        warn_of_dependence()
+    if numeric is not None:
+        # A graph joins a test fold's own rows, however the folds were cut.
+        learned_in = splits if method == "kernel" else None
+        warn_of(diagnose(numeric, order=order, folds=learned_in or "random"))
     if method == "graph":
-        check_each_fold_scores(splits, sample)
+        warn_of(check_each_fold_scores(splits, sample))
     else:
         tests = [split.test for split in splits]
         held_out = HeldOutRows.of(tests, sample.labels, sample.units, options.balanced)
@@ -281,7 +285,7 @@ def compare_preprocessing(
     _report_failures(errors, len(named))
 
     if method == "graph":
-        ranking = _rank(results, _edge_agreements, paired_margin, confidence_level)
+        ranking = _rank(results, _edge_agreements, edge_margin, confidence_level)
     else:
         ranking = _rank(
             results, held_out.fold_scores, held_out.margin, confidence_level
@@ -351,7 +355,12 @@ def _try_fold(
             candidate = seeded(candidate, seed)
         if method == "graph":
             graph = _graph_on_test_rows(candidate, train, test, options)
-            return FoldEdges.of(graph, sample.units[split.test])
+            return FoldEdges(
+                units=sample.units[split.test][graph.row_edges],
+                crosses=test.target.edge_values(graph.row_edges),
+                nominal_edges=graph.nominal_edges,
+                rate=count_cross_edges(graph).rate,
+            )
         steps, X, y = preprocessing_steps(candidate), train.X, train.y
         for step in steps:
             X, y = fit_step(step, X, y)
@@ -375,7 +384,7 @@ def _graph_on_test_rows(
         candidate.fit(train.X, train.y)
         X = candidate.transform(X)
     features = check_sample(X, test.y, test.groups, metric=options.metric, is_fold=True)
-    return measure(features, options, check_rows=False).graph
+    return measure(features, options).graph
 
 
 def _edge_agreements(folds: list[FoldEdges]) -> FloatArray:
@@ -417,6 +426,6 @@ def _rank(
 
 def kernel_fold(X: Any, y: Any, test: Sample, balanced: bool, seed: int) -> FloatArray:
     """The kernels' losses on test rows, learned from X and y; all are transformed."""
-    labels = np.searchsorted(test.targets, np.ravel(y))
+    labels = np.searchsorted(learner_classes(test.classes), np.ravel(y))
     features = check_features(X), check_features(test.X)
     return kernel_losses(features[0], labels, features[1], test.labels, balanced, seed)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._data import GraphOptions, Sample, check_options, check_sample, order_rows
-from .._diagnose import warn_of_copies
+from .._data import GraphOptions, Sample, check_options, check_sample
+from .._diagnose import diagnose, warn_of
 from .._measure import measure
 from .._statistics import Estimate, count_cross_edges, cross_edges_on_a_line
 from .._typing import FloatArray, Seed
@@ -80,7 +80,7 @@ def hp_classif(
     )
     graph = options.backend
     sample = check_sample(X, y, groups)
-    warn_of_copies(sample, order_rows(sample, options.seed))
+    warn_of(diagnose(sample))
     is_one_tree = type(graph) is FRBackend and graph.get_params() == {"n_trees": 1}
     if is_one_tree and groups is None and not balanced:
         return _scores_by_sorting(sample)
@@ -128,5 +128,5 @@ def _dense_columns(X: Any) -> Iterator[NDArray[Any]]:
 
 
 def _score_by_graph(sample: Sample, options: GraphOptions) -> float:
-    graph = measure(sample, options, check_rows=False).graph
+    graph = measure(sample, options).graph
     return count_cross_edges(graph).divergence

@@ -10,7 +10,7 @@ from sklearn.model_selection import ParameterGrid
 from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
 
-from .._difficulty import Step, is_sampler, steps_of
+from .._crossfit import Step, is_sampler, steps_of
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.metadata_routing import MetadataRequest
 
+from .._crossfit import features_seen
 from .._data import (
     GraphOptions,
-    Sample,
     as_numbers,
     check_sample,
     options_of,
-    order_rows,
 )
-from .._diagnose import warn_of_copies
-from .._difficulty import features_seen, unweighted
-from .._measure import Measurement, measure, warn_of_graph
+from .._diagnose import diagnose, warn_of
+from .._difficulty import unweighted
+from .._measure import measure
 from .._statistics import Estimate, count_cross_edges
 from .._typing import MetricLike, Seed
 from ..backends import GraphBackend
@@ -139,9 +138,14 @@ class MetaLearningScorer:
             known_classes=None if classes is None else np.asarray(classes),
             is_fold=True,
         )
-        measurement = measure(sample, options, check_rows=False)
-        has_copies = _warn_of_copies_in_input(X, sample, measurement)
-        warn_of_graph(sample, measurement.graph, has_copies)
+        measurement = measure(sample, options)
+        # A transformation can make honest ties look like copies, so rows that repeat
+        # are judged as they came, if those are numbers.
+        given = None
+        if measurement.order.n_duplicates:
+            given = as_numbers(replace(sample, X=X))
+        order = measurement.order if given is None else None
+        warn_of(diagnose(given or sample, order=order, graph=measurement.graph))
         estimate = count_cross_edges(measurement.graph)
         scores = {name: MEASURES[name](estimate) for name in names}
         return scores[self.measure] if isinstance(self.measure, str) else scores
@@ -193,13 +197,3 @@ class MetaLearningScorer:
                 "a metric instead."
             )
         return options_of(self)
-
-
-def _warn_of_copies_in_input(X: Any, sample: Sample, measurement: Measurement) -> bool:
-    """Judge repeats before the transformation, which can disguise honest ties."""
-    if measurement.order.n_duplicates == 0:
-        return False
-    original = as_numbers(replace(sample, X=X))
-    if original is None:  # Text or missing values: only the features can be judged.
-        return warn_of_copies(sample, measurement.order)
-    return warn_of_copies(original, order_rows(original, measurement.seed))

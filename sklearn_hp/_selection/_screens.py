@@ -95,7 +95,7 @@ class Screen:
 def _kernel_losses(
     sample: Sample, balanced: bool, prepared: Prepared, fold: Fold
 ) -> FloatArray:
-    test = replace(sample, X=prepared.X_test, labels=sample.labels[fold.test])
+    test = replace(sample, X=prepared.X_test, target=sample.target.take(fold.test))
     return kernel_fold(prepared.X, prepared.y, test, balanced, seed=0)
 
 

@@ -15,7 +15,7 @@ from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import process_routing
 from sklearn.utils.parallel import Parallel
 
-from .._data import Fold, check_raw_sample
+from .._data import Fold, check_raw_sample, splits_of
 from ._grid import Grid, split_grid
 from ._race import Race
 from ._scorer import MetaLearningScorer
@@ -176,11 +176,7 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         X, y = indexable(X, y)
         rows, split_params = self._route(X, y, params)
         cv = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
-        numbers = np.arange(X.shape[0] if hasattr(X, "shape") else len(X))
-        splits = cv.split(X, y, **split_params)
-        folds = [Fold(numbers[train], numbers[test]) for train, test in splits]
-        if not folds:
-            raise ValueError("cv gave no splits. A generator can be used only once.")
+        folds = splits_of(cv, X, y, **split_params)
 
         screen = self._screen(grid, rows, params.get("groups"), folds)
         budget = 2**20 * get_config()["working_memory"]

@@ -14,8 +14,8 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import process_routing
 
+from .._crossfit import fit_step, transform_held_out
 from .._data import Fold, take_rows
-from .._difficulty import fit_step, transform_held_out
 from .._typing import IntArray
 from ._grid import steps_before, with_model
 

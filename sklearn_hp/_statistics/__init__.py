@@ -19,6 +19,8 @@ from ._counts import discount_forced_edges as discount_forced_edges
 from ._counts import find_hub as find_hub
 from ._counts import sample_difficulty as sample_difficulty
 from ._crossmatch import crossmatch_null as crossmatch_null
+from ._fold_edges import FoldEdges as FoldEdges
+from ._fold_edges import edge_margin as edge_margin
 from ._graph import LabelledGraph as LabelledGraph
 from ._graph import combine_codes as combine_codes
 from ._graph import in_order_of_appearance as in_order_of_appearance
@@ -27,14 +29,10 @@ from ._intervals import bayes_error_interval as bayes_error_interval
 from ._intervals import check_confidence_level as check_confidence_level
 from ._intervals import divergence_interval as divergence_interval
 from ._intervals import wilson_interval as wilson_interval
-from ._kernel import HeldOutRows as HeldOutRows
-from ._kernel import kernel_losses as kernel_losses
 from ._losses import MEASURES as MEASURES
 from ._losses import ClassWeights as ClassWeights
 from ._losses import HeldOutLabels as HeldOutLabels
 from ._losses import Loss as Loss
-from ._paired import FoldEdges as FoldEdges
-from ._paired import paired_margin as paired_margin
 from ._permutation import make_shuffler as make_shuffler
 from ._permutation import rotation_pvalue as rotation_pvalue
 from ._permutation import size_goes_with_label as size_goes_with_label
@@ -42,3 +40,4 @@ from ._permutation import whole_groups as whole_groups
 from ._pvalue import check_test_options as check_test_options
 from ._pvalue import default_permutations as default_permutations
 from ._pvalue import graph_pvalue as graph_pvalue
+from ._skill import HeldOutRows as HeldOutRows

@@ -14,6 +14,7 @@ from ._bounds import (
     log_loss_from_rate,
     lower_bound_from_rate,
 )
+from ._paired import paired_margin, variance_over_units
 
 #: The ROC AUC enters as 1 minus itself, so that lower is better in all of them.
 MEASURES = ("error", "balanced_error", "roc_auc", "log_loss", "brier")
@@ -138,15 +139,11 @@ class HeldOutLabels:
 
     def interval(self, loss: Loss) -> tuple[float, float]:
         """Student's interval, with the cluster-robust variance over the units."""
-        n_units = len(np.unique(self.units))
-        # Summed in sorted order, so that the numbering of the units has no say.
-        squares = np.sort(np.bincount(self.units, loss.effects) ** 2)
-        variance = squares.sum() * n_units / max(n_units - 1, 1)
+        variance, n_units = variance_over_units(loss.effects, self.units)
         # One more mistake on each side, after Agresti and Min (2005): that two models
         # seldom disagree in this sample does not show that they cannot.
         variance += 2 * loss.step**2
-        quantile = special.stdtrit(max(n_units - 1, 1), (1 + self.confidence_level) / 2)
-        margin = float(quantile * np.sqrt(variance))
+        margin = paired_margin(variance, n_units, self.confidence_level)
         return loss.value - margin, loss.value + margin
 
     def limit(self, measure: str, probabilities: FloatArray) -> float:

@@ -1,83 +1,55 @@
-"""An interval for the difference between two cross-validated rates of cross edges.
+"""The interval for a difference between two figures on the same held-out rows.
 
-Two things vary. One is which rows were sampled: that is estimated as for one graph,
-from edges that share a unit, with the second set of edges counted negative. The other
-is what each fold's preprocessing learned or drew, and it shows as a spread between the
-folds beyond what their rows explain. The folds alone would give an interval with four
-degrees of freedom, and of no width whenever five coarse differences happen to agree.
+Two things vary. One is which rows were sampled. Each row, or each edge, has an effect
+on the difference, and these effects are added up within the independent units, which
+are rows or groups. The other is what each fold's models learned or drew, and it shows
+as a spread between the folds beyond what their rows explain. The folds alone would give
+an interval with four degrees of freedom, and of no width whenever five coarse
+differences happen to agree.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from .._typing import FloatArray, IntArray
-from ._counts import count_cross_edges
-from ._graph import LabelledGraph, unordered_pairs
+from ._graph import unordered_pairs
 
 
-@dataclass(frozen=True, eq=False)
-class FoldEdges:
-    """The edges on one test fold, between units that all folds number alike."""
+def variance_over_units(effects: FloatArray, units: IntArray) -> tuple[float, int]:
+    """The cluster-robust variance of a sum of centred effects, and the units in it.
 
-    #: Shape (n_edges, 2): the rows, or groups, at the two ends.
-    units: IntArray
-    #: Per edge, whether it crosses. Averaging over ties could only lower the variance.
-    crosses: FloatArray
-    nominal_edges: float
-    rate: float
-
-    @classmethod
-    def of(cls, graph: LabelledGraph, unit_of_row: IntArray) -> "FoldEdges":
-        """Reduce a fold's graph to what the interval needs."""
-        ends = graph.labels[graph.edges]
-        return cls(
-            units=unit_of_row[graph.row_edges],
-            crosses=(ends[:, 0] != ends[:, 1]).astype(np.float64),
-            nominal_edges=graph.nominal_edges,
-            rate=count_cross_edges(graph).rate,
-        )
+    `units` gives the unit of each row, or the two units of each edge.
+    """
+    n_units = len(np.unique(units))
+    if units.ndim == 1:
+        # Summed in sorted order, so that the numbering of the units has no say.
+        squares = np.sort(np.bincount(units, effects) ** 2)
+        return float(squares.sum()) * n_units / max(n_units - 1, 1), n_units
+    # The dyadic-robust variance, which `_variance.py` explains.
+    by_unit = np.bincount(units.ravel(), np.repeat(effects, 2))
+    by_pair = np.bincount(unordered_pairs(*units.T)[2], effects)
+    within_pairs = float(by_pair @ by_pair)
+    return max(float(by_unit @ by_unit) - within_pairs, within_pairs), n_units
 
 
 def paired_margin(
-    first: Sequence[FoldEdges], second: Sequence[FoldEdges], confidence_level: float
+    variance: float,
+    n_units: int,
+    confidence_level: float,
+    fold_differences: Sequence[float] = (),
 ) -> float:
-    """Half the width of the interval for the difference in mean rate."""
-    by_units, n_units = _variance_by_units(first, second)
-    gaps = np.array([a.rate - b.rate for a, b in zip(first, second, strict=True)])
-    n_folds = len(gaps)
-    by_folds = float(np.var(gaps, ddof=1)) / n_folds if n_folds > 1 else 0.0
-    excess = max(by_folds - by_units, 0.0)
-
-    variance = by_units + excess
-    # Satterthwaite's rule for a sum of two estimates of variance.
-    degrees_of_freedom = variance**2 / (
-        by_units**2 / max(n_units - 1, 1) + excess**2 / max(n_folds - 1, 1)
-    )
+    """Half the width of Student's interval, from the variance over the units."""
+    degrees_of_freedom = float(max(n_units - 1, 1))
+    n_folds = len(fold_differences)
+    by_folds = float(np.var(fold_differences, ddof=1)) / n_folds if n_folds > 1 else 0
+    if by_folds > variance:
+        # Satterthwaite's rule for a sum of two estimates of variance.
+        excess = by_folds - variance
+        degrees_of_freedom = by_folds**2 / (
+            variance**2 / degrees_of_freedom + excess**2 / (n_folds - 1)
+        )
+        variance = by_folds
     quantile = special.stdtrit(degrees_of_freedom, (1 + confidence_level) / 2)
     return float(quantile * np.sqrt(variance))
-
-
-def _variance_by_units(
-    first: Sequence[FoldEdges], second: Sequence[FoldEdges]
-) -> tuple[float, int]:
-    ends = np.concatenate([fold.units for fold in (*first, *second)])
-    effects = np.concatenate([_effects(first), -_effects(second)])
-    by_unit = np.bincount(ends.ravel(), np.repeat(effects, 2))
-    by_pair = np.bincount(unordered_pairs(*ends.T)[2], effects)
-    within_pairs = float(by_pair @ by_pair)
-    variance = max(float(by_unit @ by_unit) - within_pairs, within_pairs)
-
-    # One more discordant pair, as in Agresti and Min's interval for paired shares:
-    # that no edge differs in this sample does not show that none can.
-    n_units = len(np.unique(ends))
-    return variance + (2 / n_units) ** 2, n_units
-
-
-def _effects(folds: Sequence[FoldEdges]) -> FloatArray:
-    """Per edge, how far it moves the mean of the folds' rates from its expectation."""
-    mean = np.concatenate([fold.crosses for fold in folds]).mean()
-    effects = [(fold.crosses - mean) / fold.nominal_edges for fold in folds]
-    return np.asarray(np.concatenate(effects) / len(folds))

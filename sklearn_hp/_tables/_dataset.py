@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._data import Sample, check_sample, time_blocks
+from .._data import Sample, Target, check_sample, time_blocks
 from .._phrases import counted, quoted, quoted_list, the_column
 from .._typing import FloatArray
 from ._encoder import TableEncoder
@@ -53,9 +53,13 @@ class Dataset:
         """Whether the rows are in order of time, and grouped into blocks of it."""
         return self.time_name is not None and self.groups is not None
 
+    def as_sample(self) -> Sample:
+        """The encoded rows."""
+        return check_sample(self.X, self.y, self.groups)
+
     def as_given(self) -> Sample:
         """The encoded rows, in the order in which they came."""
-        return check_sample(self.X, self.y, self.groups).take(np.argsort(self.places))
+        return self.as_sample().take(np.argsort(self.places))
 
     def take(self, rows: NDArray[Any]) -> "Dataset":
         return replace(
@@ -132,7 +136,7 @@ def _in_blocks_of_time(
     """Make blocks of time the groups, and drop the rows in the gaps between them."""
     order = np.argsort(times, kind="stable")
     dataset, times = dataset.take(order), times[order]
-    sample = Sample(None, dataset.y, np.array(dataset.classes), dataset.groups)
+    sample = Sample(None, Target(dataset.y, np.array(dataset.classes)), dataset.groups)
     blocks = time_blocks(times, sample, seed)
     kept = np.flatnonzero(blocks >= 0)
     _, groups = np.unique(blocks[kept], return_inverse=True)

@@ -16,7 +16,10 @@ from .._data import (
     order_rows,
     rows_to_test,
 )
-from .._diagnose import order_flatters, warn_of_copies, warn_of_dependence
+from .._diagnose import (
+    diagnose,
+    warn_of,
+)
 from .._extras import require
 from .._graphs import Metric
 from .._measure import Neighbors, find_neighbors, measure
@@ -277,13 +280,10 @@ def compare_samples(
     if groups is not None and not isinstance(groups, str):
         groups = encode_column(groups, "groups", len(first) + len(second))[1]
     dataset = pool(first, second, ("X1", "X2"), table_options, groups)
-    as_given = dataset.as_given()
-    has_copies = warn_of_copies(as_given, order_rows(as_given, options.seed))
     comparison, matching = compare_pooled(
         dataset, options, confidence_level, n_permutations
     )
-    if not has_copies and order_flatters(dataset, matching):
-        warn_of_dependence()
+    warn_of(diagnose(dataset, graph=matching))
     return comparison
 
 
@@ -314,7 +314,7 @@ def compare_pooled(
         _alpha(confidence_level),
         options.seed,
     )
-    matching = measure(sample, options, check_rows=False).graph
+    matching = measure(sample, options).graph
     low, high = divergence_interval(matching, confidence_level)
     comparison = SampleComparison(
         pvalue=pvalue,

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._data import check_options, check_sample, rows_to_test
 from .._graphs import check_features, column_names
-from .._measure import measure
+from .._measure import measure_and_warn
 from .._statistics import check_test_options, count_cross_edges, graph_pvalue
 from .._typing import MetricLike, Seed
 from ..backends import GraphBackend
@@ -126,7 +126,7 @@ def k_sample_test(
     sample = check_sample(X, y, groups, metric=metric)
     if (rows := rows_to_test(sample, options.seed)) is not None:
         sample = sample.take(rows)
-    measurement = measure(sample, options)
+    measurement = measure_and_warn(sample, options)
     pvalue, used = graph_pvalue(measurement.graph, options.seed, method, n_permutations)
     estimate = count_cross_edges(measurement.graph)
     return GraphTestResult(

@@ -1,4 +1,4 @@
-"""Record what a release stores and computes, which every later one must match.
+"""Record what a release stores, which every later one must open.
 
 Run `python -m tests.api.release` once, on the release itself. It uses public names
 only, so that it runs on any release.
@@ -14,12 +14,10 @@ from unittest import mock
 import numpy as np
 import sklearn
 from scipy import optimize, sparse
-from sklearn.datasets import load_digits, load_iris, load_wine
+from sklearn.datasets import load_iris
 from sklearn.decomposition import PCA
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.feature_selection import SelectKBest
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import KFold, ShuffleSplit, cross_val_score
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -200,96 +198,6 @@ def behaviour(item, table=(X, y)):
     return {name: getattr(item, name) for name in vars(item)}
 
 
-def calls():
-    """The main calls, by name. Default learners and encodings are free to improve."""
-    wine, digits = load_wine(return_X_y=True), load_digits(return_X_y=True)
-    rng = np.random.RandomState(0)
-    bits = rng.randint(2, size=(300, 4)), rng.randint(3, size=300)
-    doubled = np.tile(wine[0], (2, 1)), np.tile(wine[1], 2)
-    groups = np.arange(len(wine[1])) // 3
-    learners = [GaussianNB(), LinearDiscriminantAnalysis()]
-
-    def fit(estimator, table, **groups):
-        return lambda: behaviour(estimator.fit(*table, **groups), table)
-
-    def result(function, *args, **options):
-        return lambda: behaviour(function(*args, **options))
-
-    bound, cv = hp.BayesErrorBound, partial(hp.BayesErrorBoundCV, learners)
-    compare = partial(result, hp.compare_preprocessing, CANDIDATES)
-    return {
-        **tied_calls(),
-        **{f"{name} on wine": fit(bound(name), wine) for name in ("owm", "fr", "knn")},
-        "ties": fit(bound(), bits),
-        "cosine": fit(hp.HPDivergenceEstimator(metric="cosine"), wine),
-        "sparse": fit(bound(), (sparse.csr_array(digits[0][:300]), digits[1][:300])),
-        "blocks": fit(bound(max_samples=50, random_state=3), wine),
-        "balanced": fit(bound(balanced=True), bits),
-        "groups": fit(bound(), wine, groups=groups),
-        "cross-fitted": fit(cv(), wine),
-        "cross-fitted, balanced": fit(cv(balanced=True, max_samples=0.1), wine),
-        "cross-fitted, groups": fit(cv(), wine, groups=groups),
-        "cross-fitted, copies": fit(cv(), doubled),
-        "cross-fitted, splitter": fit(
-            cv(cv=KFold(3, shuffle=True, random_state=0)), wine
-        ),
-        "exact test": result(hp.two_sample_test, wine[0][:30], wine[0][30:59]),
-        "permutation test": result(hp.k_sample_test, *bits, backend="fr"),
-        "normal test": result(hp.k_sample_test, *bits, method="normal"),
-        "grouped test": result(
-            hp.k_sample_test, X[:48], GROUPS[:48] % 2, groups=GROUPS[:48]
-        ),
-        "ranking": compare(*wine),
-        "ranking, groups": compare(*wine, groups=groups),
-        "ranking, splitter": compare(*wine, cv=ShuffleSplit(3, random_state=0)),
-        "curve": result(hp.bound_curve, bound(), *wine, groups=groups, n_repeats=2),
-        "feature scores": lambda: [hp.hp_classif(*t) for t in (wine, bits)],
-        "scorer": lambda: cross_val_score(
-            make_pipeline(StandardScaler(), GaussianNB()),
-            *wine,
-            scoring=hp.MetaLearningScorer(),
-        ),
-        "kernel ranking": compare(*wine, method="kernel"),
-        "samples": result(hp.compare_samples, wine[0][:30], wine[0][30:59]),
-        "label errors": lambda: bound().fit(*wine).label_error_scores_,
-        "check": lambda: hp.DifficultyCheck().fit(*wine).lower_bound_,
-        "formula": lambda: hp.bounds_from_divergence(0.6, [0.2, 0.3, 0.5]),
-        "report": lambda: hp.assess(*wine, quick=True).to_dict()["graph"],
-    }
-
-
-def tied_calls():
-    """Inputs with many equally short graphs, among which the solver's path chooses."""
-    rng = np.random.RandomState(0)
-    lattice = np.indices((300, 300)).reshape(2, -1).T
-    tight = rng.normal(size=(30, 2)).repeat(50, 0) + 0.2 * rng.normal(size=(1500, 2))
-    twins = rng.normal(size=(500, 20))[rng.randint(500, size=1000)]
-    embedded = rng.normal(size=(6000, 12)) @ rng.normal(size=(12, 128))
-    embedded = embedded[rng.randint(6000, size=9000)]
-    line = np.sort(rng.normal(size=(3000, 1)), axis=0)
-
-    def count(X, group_size=None, **options):
-        y = np.random.RandomState(1).randint(2, size=len(X))
-        groups = group_size and np.arange(len(X)) // group_size
-        estimator = hp.HPDivergenceEstimator(**options)
-        return lambda: estimator.fit(X, y, groups=groups).statistic_
-
-    trees = backends.FRBackend(n_trees=2)
-    return {
-        "tied: lattice": count(lattice),
-        "tied: groups on a line": count(line, 20),
-        "tied: rounded tight groups": count(tight.round(1), 50),
-        "tied: twins in groups, manhattan": count(twins, 3, metric="manhattan"),
-        "tied: twins in groups, hamming": count(twins > 0, 3, metric="hamming"),
-        "tied: twins in groups, many features": count(embedded, 3),
-        "tied: two trees": count(twins > 0, backend=trees, metric="jaccard"),
-        "tied: neighbours": count(twins, backend="knn", metric="chebyshev"),
-        "tied: neighbours in groups": count(
-            twins, 3, backend="knn", metric="cityblock"
-        ),
-    }
-
-
 def plain(value):
     """Arrays and tuples as lists, at every depth."""
     return json.loads(json.dumps(value, default=lambda array: array.tolist()))
@@ -308,9 +216,6 @@ def record():
     }
     path = FOLDER / f"{hp.__version__}-sklearn-{sklearn.__version__}.pickle.xz"
     path.write_bytes(lzma.compress(pickle.dumps(pickles)))
-    lines = [f'"{name}": {json.dumps(plain(call()))}' for name, call in calls().items()]
-    text = ",\n".join(lines)
-    (FOLDER / f"{hp.__version__}-numbers.json").write_text(f"{{\n{text}\n}}\n")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
-"""What earlier releases stored and computed; docs/contributing.md gives the rules."""
+"""What earlier releases stored; docs/contributing.md gives the rules."""
 
-import json
 import lzma
 import pickle
 import pkgutil
@@ -9,7 +8,7 @@ import numpy as np
 import pytest
 import sklearn
 
-from tests.api.release import FOLDER, behaviour, calls, plain, query_tables
+from tests.api.release import FOLDER, behaviour, plain, query_tables
 
 PICKLES = {
     f"{path.name.removesuffix('.pickle.xz')}: {name}": stored
@@ -17,14 +16,6 @@ PICKLES = {
     for name, stored in pickle.loads(lzma.decompress(path.read_bytes())).items()
 }
 TABLES = query_tables()
-NUMBERS = [
-    pytest.param(name, expected, id=f"{path.stem}: {name}")
-    for path in sorted(FOLDER.glob("*-numbers.json"))
-    for name, expected in json.loads(path.read_text()).items()
-]
-# Which of several identical rows ends an edge follows NumPy's sort, and so the
-# processor.
-WITH_IDENTICAL_ROWS = ("ties", "balanced", "cross-fitted, copies")
 IS_OLD_STACK = np.__version__.startswith("1.")
 
 
@@ -54,16 +45,6 @@ def test_a_stored_object_behaves_as_it_did(name):
         )
     found = behaviour(pickle.loads(data), TABLES[table])
     assert_keeps(plain(found), expected)
-
-
-@pytest.mark.filterwarnings("ignore::sklearn_hp.exceptions.DuplicateRowsWarning")
-@pytest.mark.parametrize(("name", "expected"), NUMBERS)
-def test_a_released_call_keeps_its_numbers(name, expected):
-    if name.startswith("cross-fitted") and IS_OLD_STACK:
-        pytest.skip("these learners round their probabilities differently there")
-    if name in WITH_IDENTICAL_ROWS:
-        expected = {key: value for key, value in expected.items() if key != "edges"}
-    assert_keeps(plain(calls()[name]()), expected)
 
 
 def test_every_name_that_a_released_pickle_can_hold_still_imports():

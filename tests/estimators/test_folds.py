@@ -7,7 +7,7 @@ from sklearn.model_selection import GroupKFold, KFold, ShuffleSplit, StratifiedK
 from sklearn.neighbors import KNeighborsClassifier
 
 from sklearn_hp import BayesErrorBoundCV
-from sklearn_hp._data import make_folds
+from sklearn_hp._data import plan_folds
 from sklearn_hp._data._sample import check_sample
 from sklearn_hp.exceptions import MissingClassWarning
 
@@ -28,7 +28,7 @@ def separable(counts):
 def test_folds_are_a_stratified_partition():
     X, y = separable([101, 48, 13])
     order = np.random.default_rng(0).permutation(len(y))
-    folds = make_folds(5, check_sample(X, y), order)
+    folds = plan_folds(5, check_sample(X, y), order).folds
     assert sorted(np.concatenate([fold.test for fold in folds])) == list(range(162))
     for fold in folds:
         assert sorted([*fold.train, *fold.test]) == list(range(162))

@@ -7,5 +7,7 @@ from ._candidates import Family as Family
 from ._candidates import TrainingSize as TrainingSize
 from ._candidates import default_families as default_families
 from ._candidates import user_families as user_families
+from ._kernel_probe import kernel_losses as kernel_losses
 from ._seeding import seeded as seeded
+from ._settings import learner_settings as learner_settings
 from ._steps import even_sample as even_sample

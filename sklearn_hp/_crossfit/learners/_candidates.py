@@ -1,13 +1,13 @@
 """The candidate learners: the user's, or defaults that suit the size of the data.
 
 Among the defaults, variety matters more than tuning: the blend needs only one member
-that suits the problem. One family sees every feature, another only those that pass a
-screen.
+that suits the problem. One family sees every feature, another only those that
+pass a test of their effect on the label.
 """
 
 from collections import Counter
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isqrt
 from typing import Any
 
@@ -62,11 +62,13 @@ class Family:
 
     learners: dict[str, Any]
     view: Any = None
+    #: Whether they are ours, and get numbers. The user's get X as it came.
+    is_default: bool = False
 
-    def only(self, names: Container[str]) -> "Family | None":
-        """Return the family of the named classifiers, if it has any."""
+    def only(self, names: Container[str]) -> "Family":
+        """Return the family of those of its classifiers that are named."""
         kept = {name: self.learners[name] for name in self.learners if name in names}
-        return Family(kept, self.view) if kept else None
+        return replace(self, learners=kept)
 
     def standalone(self, name: str) -> Any:
         """Return one of the classifiers, unfitted, as a model of the raw features."""
@@ -157,6 +159,7 @@ def default_families(size: TrainingSize, seed: int) -> list[Family]:
         Family(
             {name: seeded(learner, seed) for name, learner in family.learners.items()},
             None if family.view is None else seeded(family.view, seed),
+            is_default=True,
         )
         for family in families
     ]

@@ -1,20 +1,11 @@
-"""Walking a pipeline: its steps, the features that reach its last, and fitting it."""
+"""Walking a pipeline: its steps, and the features that reach its last."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
-
-from .._warnings import warn
-from ..exceptions import DuplicateRowsWarning
-from ._base import GraphEstimator
-from ._bound import BayesErrorBound
-from ._bound_cv import BayesErrorBoundCV
 
 
 @dataclass(frozen=True)
@@ -129,15 +120,6 @@ def final_step(estimator: Any) -> Any:
     return list(steps_of(estimator))[-1].estimator
 
 
-def check_gives_bounds(estimator: Any, name: str) -> None:
-    """Raise unless fitting the estimator gives bounds on the Bayes error."""
-    if not isinstance(final_step(estimator), BayesErrorBound | BayesErrorBoundCV):
-        raise ValueError(
-            f"{name} must be a BayesErrorBound, a BayesErrorBoundCV or a pipeline that "
-            f"ends in one; got {estimator!r}."
-        )
-
-
 def fit_step(step: Any, X: Any, y: Any, **params: Any) -> tuple[Any, Any]:
     """Fit one step as a pipeline would, and return the X and y that it hands on."""
     if _does_nothing(step):
@@ -167,46 +149,3 @@ def transform_held_out(steps: list[Any], X: Any) -> Any:
     for step in steps:
         X = X if _is_skipped(step) else step.transform(X)
     return X
-
-
-def fit_copy(estimator: Any, X: Any, y: Any, groups: Any) -> tuple[GraphEstimator, Any]:
-    """Fit a clone, and return its last step with the features that reached it.
-
-    The steps are run here so that `groups` arrives with metadata routing on or off.
-    """
-    *steps, last = (step.estimator for step in steps_of(clone(estimator)))
-    for step in steps:
-        y_before = y
-        X, y = fit_step(step, X, y)
-        if is_sampler(step):
-            groups = _resampled_groups(step, groups)
-            _warn_of_sampler(step, y_before, y)
-    return last.fit(X, y, groups=groups), X
-
-
-def _resampled_groups(sampler: Any, groups: Any) -> Any:
-    if groups is None:
-        return None
-    if not hasattr(sampler, "sample_indices_"):
-        raise ValueError(
-            f"{type(sampler).__name__} does not say which rows its output comes from, "
-            "so groups cannot follow it. Leave the sampler out, and pass balanced=True "
-            "to the bound."
-        )
-    return np.asarray(groups)[sampler.sample_indices_]
-
-
-def _warn_of_sampler(sampler: Any, y_before: Any, y: Any) -> None:
-    """Only dropping rows at random leaves each class with the distribution it had."""
-    name = type(sampler).__name__
-    if name == "RandomUnderSampler":
-        return
-    before = Counter(np.ravel(y_before).tolist())
-    adds_rows = bool(Counter(np.ravel(y).tolist()) - before)
-    action = "adds rows next to rows of their class" if adds_rows else "picks the rows"
-    warn(
-        f"{name} {action} before the graph is built, which can make the classes seem "
-        "far better separated than they are. Leave the sampler out, and pass "
-        "balanced=True for the balanced error.",
-        DuplicateRowsWarning if adds_rows else UserWarning,
-    )

@@ -69,4 +69,4 @@ def graph_on_probabilities(
 
 
 def _graph(sample: Sample, options: GraphOptions) -> LabelledGraph:
-    return measure(sample, options, check_rows=False).graph
+    return measure(sample, options).graph

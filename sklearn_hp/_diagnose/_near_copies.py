@@ -1,4 +1,9 @@
-"""Find rows that are exact or near copies of other rows."""
+"""Noticing rows of a table that are near copies of other rows.
+
+A near copy lies far closer to a row than the next row beyond it does. Independent rows
+show such a gap too, with a chance that follows from the dimension in which they lie. So
+some rows are probed, and their gaps are counted against that chance.
+"""
 
 from itertools import product
 from typing import Any
@@ -8,10 +13,8 @@ from numpy.typing import NDArray
 from scipy import sparse, stats
 from sklearn.metrics import euclidean_distances
 
-from .._data import check_sample, order_rows
-from .._diagnose import count_copies
-from .._tables import Dataset, Finding, TableOptions, row_keys
-from ._details import nearest_rows, spread_evenly
+from .._tables import Dataset, row_keys
+from ._nearest import nearest_rows, spread_evenly
 
 _N_PROBES = 300
 _N_NEIGHBORS = 16
@@ -27,36 +30,7 @@ _N_COMPARED = 2000
 _SIGNIFICANCE = 1e-8
 
 
-def describe_copies(dataset: Dataset) -> str | None:
-    """Say how many rows are copies. The ties of discrete data do not count."""
-    cells = _cells(dataset)
-    sample = check_sample(cells, dataset.y, dataset.groups)
-    if n_copies := count_copies(sample, order_rows(sample, seed=0)):
-        return f"{n_copies:,} of the {len(dataset.y):,} rows are copies of other rows."
-    if share := _near_copy_share(dataset, cells):
-        return (
-            f"About {share:.0%} of the rows have a near copy, far closer to them than "
-            "any other row."
-        )
-    return None
-
-
-def check_copies(dataset: Dataset, options: TableOptions) -> list[Finding]:
-    """Report the copies that `describe_copies` finds."""
-    message = describe_copies(dataset)
-    if message is None:
-        return []
-    return [
-        Finding(
-            "duplicate_rows",
-            f"{message} A row beside its copy looks easy, which lowers the bounds.",
-            "Drop the copies, or give a row and its copies one value in a column and "
-            f"pass that as {options.spell('groups')}.",
-        )
-    ]
-
-
-def _cells(dataset: Dataset) -> Any:
+def cell_codes(dataset: Dataset) -> Any:
     """One column for a category, so that another one counts as a single difference."""
     wide = [f.name for f in dataset.features if f.kind in ("text", "vector")]
     parts: list[Any] = [
@@ -114,7 +88,7 @@ class _Strata:
         return float(share * (self._sizes[self.codes[row]] - 1))
 
 
-def _near_copy_share(dataset: Dataset, cells: Any) -> float:
+def near_copy_share(dataset: Dataset, cells: Any) -> float:
     """Estimate the share of rows with a near copy; 0 if chance explains it."""
     probes = spread_evenly(np.arange(len(dataset.y)), _N_PROBES)
     enough = max(min(cells.shape[1] // 2 + 1, 6), 2)

@@ -1,0 +1,66 @@
+"""A graph on the features as they are given, and what follows from it."""
+
+from dataclasses import dataclass, replace
+
+from .._data import MIN_BLOCK_LIMIT, GraphOptions, Sample, block_limit, rows_to_test
+from .._measure import Measurement, measure, neighbor_disagreement
+from .._statistics import (
+    LabelledGraph,
+    bayes_error_interval,
+    divergence_interval,
+    graph_pvalue,
+    rotation_pvalue,
+)
+from .._typing import FloatArray
+
+#: The labellings in the test of a series, which moves the labels along time.
+N_ROTATIONS = 999
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureGraph:
+    """A sample with its graph. The plain estimators and the report read it."""
+
+    sample: Sample
+    measurement: Measurement
+    options: GraphOptions
+
+    @property
+    def graph(self) -> LabelledGraph:
+        return self.measurement.graph
+
+    def divergence_interval(self, confidence_level: float) -> tuple[float, float]:
+        """The interval, with a low end that groups of unequal size cannot lift.
+
+        A matching pairs large tight groups with each other. If size goes with the
+        label, that looks like a divergence, which groups cut to one size do not show.
+        """
+        low, high = divergence_interval(self.graph, confidence_level)
+        rows = rows_to_test(self.sample, self.options.seed) if low > 0 else None
+        if rows is not None:
+            even = measure(self.sample.take(rows), self.options).graph
+            low = min(low, divergence_interval(even, confidence_level)[0])
+        return low, high
+
+    def error_interval(self, confidence_level: float) -> tuple[float, float]:
+        return bayes_error_interval(self.graph, confidence_level)
+
+    def pvalue(self, is_series: bool) -> tuple[float, str]:
+        """Test this graph, or another if this one admits no test. Names the method."""
+        sample, graph, seed = self.sample, self.graph, self.options.seed
+        rows = None if is_series else rows_to_test(sample, seed)
+        if rows is not None or self.options.balanced:
+            sample = sample if rows is None else sample.take(rows)
+            graph = measure(sample, replace(self.options, balanced=False)).graph
+        if is_series:
+            return rotation_pvalue(graph, N_ROTATIONS, seed), "rotation"
+        return graph_pvalue(graph, seed, "auto", None)
+
+    def label_error_scores(self, max_block: int | None = None) -> FloatArray:
+        """Per row, the weighted share of its nearest rows that are in other classes."""
+        options = self.options
+        if max_block is not None:
+            limit = block_limit(options.max_samples, len(self.sample.labels))
+            limit = max(min(limit, max_block), MIN_BLOCK_LIMIT)
+            options = replace(options, max_samples=limit)
+        return neighbor_disagreement(self.sample, self.measurement.metric, options)

@@ -1,0 +1,75 @@
+"""Which columns of a table carry the signal."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from sklearn.feature_selection import f_classif
+
+from .._crossfit import Candidate, OutOfFold, even_sample, learner_settings
+from .._data import FoldPlan
+from .._graphs import check_features
+from .._tables import Dataset
+
+_N_SIGNALS = 5
+_N_OF_EACH = 20
+_N_TRAINING, _N_SHUFFLED, _MAX_SHUFFLED_COLUMNS = 4000, 300, 64
+
+
+def column_signals(
+    dataset: Dataset, fit: OutOfFold, best: Candidate, seed: int
+) -> dict[str, float]:
+    """Rank the columns by how much a learner's predictions change without each.
+
+    None is named unless there is a choice of columns, and the learner has clear skill.
+    A clone learns from some rows, and each column is shuffled in turn among the others.
+    Half the mean squared change is the column's total effect (Jansen, 1999). For a
+    calibrated model, it is also half of what the shuffle adds to the Brier score.
+    """
+    if len(set(dataset.encoder.output_columns_)) < 2 or not _has_skill(fit.plan, best):
+        return {}
+    sample, fold = fit.rows.numeric, fit.plan.folds[0]
+    assert sample is not None
+    # A learner may fail on a class of which it is left too few rows.
+    of_each = even_sample(dataset.y[fold.train], _N_OF_EACH * len(dataset.classes))
+    chosen = np.union1d(np.arange(len(fold.train))[:_N_TRAINING], of_each)
+    train = sample.take(fold.train[chosen])
+    rows = np.resize(fold.test, _N_SHUFFLED)
+    X = sample.X[rows]
+    others = sample.X[np.random.default_rng(seed).permutation(rows)]
+    names = _likeliest_columns(dataset, train.X, train.y)
+    shuffled = [X]
+    for name in names:
+        is_own = dataset.encoder.output_columns_ == name
+        shuffled.append(X * ~is_own + others * is_own)
+    is_sparse = sparse.issparse(X)
+    stacked = sparse.vstack(shuffled, "csr") if is_sparse else np.vstack(shuffled)
+    with learner_settings(is_default=True):
+        fitted = fit.rows.of_numbers(best.estimator).fit(train.X, train.y)
+        probabilities = sample.target.predictions_of(fitted, check_features(stacked))
+    plain, *changed = np.split(probabilities, len(shuffled))
+    effects = np.array([((p - plain) ** 2).sum(axis=1).mean() / 2 for p in changed])
+    shares = effects / (max(effects.sum(), plain.var(axis=0).sum()) or 1)
+    return {
+        names[j]: round(float(shares[j]), 4)
+        for j in np.argsort(-shares, kind="stable")[:_N_SIGNALS]
+        if shares[j] >= 0.02
+    }
+
+
+def _has_skill(plan: FoldPlan, learner: Candidate) -> bool:
+    assert learner.probabilities is not None
+    held_out, probabilities = plan.losses(), learner.probabilities[plan.rows]
+    guesses = np.broadcast_to(held_out.class_prior, probabilities.shape)
+    gain = held_out.loss("brier", guesses) - held_out.loss("brier", probabilities)
+    return held_out.interval(gain)[0] > 0
+
+
+def _likeliest_columns(dataset: Dataset, X: Any, y: NDArray[Any]) -> list[str]:
+    """All the columns, or of very many those whose means differ most by class."""
+    outputs = dataset.encoder.output_columns_
+    if len(set(outputs)) > _MAX_SHUFFLED_COLUMNS:
+        with learner_settings(is_default=True):
+            outputs = outputs[np.argsort(-f_classif(X, y)[0], kind="stable")]
+    return list(dict.fromkeys(outputs))[:_MAX_SHUFFLED_COLUMNS]
