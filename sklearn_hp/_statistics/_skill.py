@@ -9,7 +9,7 @@ import numpy as np
 from .._typing import FloatArray, IntArray
 from ._paired import paired_margin, variance_over_units
 
-# Set on equal candidates of 3 to 12 columns; benchmarks/selection_checks.py checks it.
+# Set on equal candidates of 3 to 12 columns; benchmarks/selection/checks.py checks it.
 _NOISE_OF_FITS = 100
 
 

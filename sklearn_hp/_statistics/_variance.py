@@ -10,7 +10,7 @@ Fafchamps and Gubert (2007) and of Aronow, Samii and Assenova (2015).
 
 The bootstrap is of no use here, since a resampled row is joined to its own copy. The
 terms for identical rows and for the divergence are approximations of our own, whose
-coverage ``benchmarks/calibration.py`` measures.
+coverage ``benchmarks/two_sample/calibration.py`` measures.
 """
 
 from functools import cached_property

@@ -23,7 +23,7 @@ from ._text import fit_vocabulary, tf_idf
 # those of a rare indicator much further, and let a few missing values rule distances.
 _MISSING_WEIGHT = 2.0
 # Texts share few words, so the distances between rows of unit length hardly differ,
-# and any other column would outvote them. benchmarks/tables.py shows the balance.
+# and any other column would outvote them. See benchmarks/tables/encoding.py.
 _TEXT_WEIGHT = 2.0
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy import sparse, stats
 
-from benchmarks import power_problems
+from benchmarks.two_sample import _problems as power_problems
 from sklearn_hp import (
     HPDivergenceEstimator,
     compare_samples,

@@ -25,7 +25,7 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler, TargetEnc
 from sklearn.random_projection import GaussianRandomProjection
 from sklearn.svm import SVC
 
-from benchmarks.selection_checks import KINDS, columns, differences_found
+from benchmarks.selection.checks import KINDS, columns, differences_found
 from sklearn_hp import BayesErrorBound, compare_preprocessing
 
 X, y = load_wine(return_X_y=True)

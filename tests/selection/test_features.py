@@ -3,7 +3,7 @@ import pytest
 from scipy import sparse
 from sklearn.feature_selection import SelectKBest, SequentialFeatureSelector, f_classif
 
-from benchmarks.selection_checks import flips_found
+from benchmarks.selection.checks import flips_found
 from sklearn_hp import BayesErrorBound, HPDivergenceEstimator, hp_classif
 
 

@@ -1,9 +1,9 @@
-"""Short runs of benchmarks/calibration.py, with margins that allow for their noise."""
+"""Short runs of the calibration benchmark, with margins that allow for their noise."""
 
 import numpy as np
 import pytest
 
-from benchmarks.calibration import Cell, coverage, false_rejections
+from benchmarks.two_sample.calibration import Cell, coverage, false_rejections
 
 # Every graph, kind of data, dimension, class share and option occurs at least once.
 CELLS = [

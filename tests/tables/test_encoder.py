@@ -16,7 +16,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import scale
 from sklearn.utils import estimator_checks
 
-from benchmarks import tables
+from benchmarks.tables import encoding as tables
 from sklearn_hp import TableEncoder, assess
 
 Y = np.arange(300) % 2

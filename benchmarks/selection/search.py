@@ -1,6 +1,6 @@
 """Does ScreenedSearchCV find as good a pipeline as GridSearchCV, and how much sooner?
 
-    python -m benchmarks.selection [--quick] [--tables development held-out]
+    python -m benchmarks.selection.search [--quick] [--tables development held-out]
 
 Each case searches 24 preprocessings by 8 settings on three folds. A loss is the
 accuracy of GridSearchCV's choice minus that of another, in points, on rows that no
@@ -17,8 +17,8 @@ import pandas as pd
 from sklearn.base import clone
 from threadpoolctl import threadpool_limits
 
-from benchmarks.markdown import print_table
-from benchmarks.selection_cases import (
+from benchmarks.harness.markdown import print_table
+from benchmarks.selection._cases import (
     DEAR_MODELS,
     HELD_OUT,
     MODELS,

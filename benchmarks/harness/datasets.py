@@ -2,8 +2,8 @@
 
 Four come with scikit-learn. The others are public files, most of them from the UCI
 Machine Learning Repository, read from the folder that SKLEARN_HP_DATA names. IDs are
-dropped, categories become indicator columns and gaps take the column's median. Nothing
-is scaled, and no row is dropped.
+dropped, categories become indicator columns and missing values take the column's
+median. Nothing is scaled, and no row is dropped.
 """
 
 import os
@@ -116,3 +116,10 @@ def _decode(cell):
     if not isinstance(cell, bytes):
         return cell
     return None if cell == b"?" else cell.decode()
+
+
+def flip(labels: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
+    """Move this share of the labels to other classes, all equally likely."""
+    n_classes = labels.max() + 1
+    is_flipped = rng.permutation(len(labels)) < round(share * len(labels))
+    return (labels + is_flipped * rng.integers(1, n_classes, len(labels))) % n_classes

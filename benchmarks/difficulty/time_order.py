@@ -1,6 +1,6 @@
 """Is DependentRowsWarning raised on slow series and on nothing else, and at what cost?
 
-    python -m benchmarks.time_order [--runs 200]
+    python -m benchmarks.difficulty.time_order [--runs 200]
 
 A series has 3,000 rows of nine independent autoregressive columns. The label is the
 sign of the ninth, which is left out.
@@ -15,9 +15,9 @@ import numpy as np
 from scipy import signal
 from sklearn.naive_bayes import GaussianNB
 
-from benchmarks.markdown import print_table
+from benchmarks.harness.markdown import print_table
 from sklearn_hp import BayesErrorBound, BayesErrorBoundCV, assess
-from sklearn_hp._diagnose._dependence import flatters_graph
+from sklearn_hp._diagnose._dependence import order_biases_graph
 from sklearn_hp.exceptions import DependentRowsWarning
 
 N_ROWS = 3_000
@@ -101,7 +101,7 @@ def print_cost():
         )
         bound = BayesErrorBound()
         fit = min(timeit.repeat(partial(bound.fit, X, y), number=1, repeat=5))
-        check = partial(flatters_graph, bound._rule.sample, bound._graph)
+        check = partial(order_biases_graph, bound._rule.sample, bound._graph)
         share = min(timeit.repeat(check, number=1, repeat=5)) / fit
         print(f"{n_rows:,} rows: the check takes {share:.1%} of a fit")
 

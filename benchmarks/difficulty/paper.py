@@ -1,6 +1,7 @@
 """Rerun the experiments of Yasaei Sekeh, Oselio and Hero (2018).
 
-    python -m benchmarks.paper [--data FOLDER] [--images docs/images] [--trials N]
+    python -m benchmarks.difficulty.paper [--data FOLDER] [--images docs/images]
+        [--trials N]
 
 Table 1 needs the UCI files listed in docs/figures.md, in the folder that --data or
 SKLEARN_HP_DATA names. Without them it is left out.
@@ -16,8 +17,8 @@ import numpy as np
 from scipy import stats
 from sklearn.preprocessing import scale
 
-from benchmarks import datasets
-from benchmarks.markdown import print_table
+from benchmarks.harness import datasets
+from benchmarks.harness.markdown import print_table
 from sklearn_hp import (
     BayesErrorBound,
     GraphDisplay,

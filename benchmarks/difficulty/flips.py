@@ -1,6 +1,6 @@
 """Do the bounds follow the error that flipping labels must add to real data?
 
-    python -m benchmarks.accuracy_flips [--runs 3] [--data NAME ...]
+    python -m benchmarks.difficulty.flips [--runs 3] [--data NAME ...]
 
 Each label moves, with probability f, to one of the K - 1 other classes. Whatever the
 Bayes error e was, it becomes f + e (1 - f K / (K - 1)). Nobody knows e for real data,
@@ -14,19 +14,13 @@ import sys
 
 import numpy as np
 
-from benchmarks import datasets
-from benchmarks.markdown import print_table
+from benchmarks.harness import datasets
+from benchmarks.harness.datasets import flip
+from benchmarks.harness.markdown import print_table
 from sklearn_hp import BayesErrorBoundCV
 
 SHARES = (0.05, 0.1, 0.2, 0.3)
 DATA = ("breast cancer", "digits", "pima", "vote")
-
-
-def flip(labels: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
-    """Move this share of the labels to other classes, all equally likely."""
-    n_classes = labels.max() + 1
-    is_flipped = rng.permutation(len(labels)) < round(share * len(labels))
-    return (labels + is_flipped * rng.integers(1, n_classes, len(labels))) % n_classes
 
 
 def figures(X: np.ndarray, labels: np.ndarray) -> tuple[float, float, float]:

@@ -1,7 +1,7 @@
 """How near do the estimators come to a known divergence and Bayes error?
 
-    python -m benchmarks.accuracy [--runs 20] [--sizes 1000 200] [--sets SET ...]
-                                  [--first-seed 0] [--save FILE]
+    python -m benchmarks.difficulty.accuracy [--runs 20] [--sizes 1000 200]
+        [--sets SET ...] [--first-seed 0] [--save FILE]
 
 With --save, each run is appended to FILE and runs already there are not repeated, so
 start a new file after changing the code. The rival is the error of a default random
@@ -19,8 +19,8 @@ import pandas as pd
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import cross_val_score
 
-from benchmarks.markdown import print_table
-from benchmarks.problems import DEVELOPMENT, FAINT, HELD_OUT, truth
+from benchmarks.difficulty._problems import DEVELOPMENT, FAINT, HELD_OUT, truth
+from benchmarks.harness.markdown import print_table
 from sklearn_hp import BayesErrorBound, BayesErrorBoundCV
 from sklearn_hp.exceptions import DuplicateRowsWarning, MissingClassWarning
 

@@ -1,6 +1,6 @@
 """Time a whole fit beside its peers, in the same run and on one thread.
 
-    python -m benchmarks.speed [TABLE ...]
+    python -m benchmarks.speed.fits [TABLE ...]
 
 The tables real, learners and reports read the folder that SKLEARN_HP_DATA names. The
 last also needs SKLEARN_HP_RELEASE, a folder into which another release was installed by
@@ -21,18 +21,17 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import cross_val_score
 from sklearn.preprocessing import scale
 
-from benchmarks import datasets
-from benchmarks.markdown import print_table
-from benchmarks.speed_inputs import HARD, gaussian, shifted_groups, tfidf, tight_groups
-from benchmarks.speed_timing import (
-    as_time,
+from benchmarks.harness import datasets
+from benchmarks.harness.markdown import print_table
+from benchmarks.harness.timing import as_time, seconds
+from benchmarks.speed._inputs import HARD, gaussian, shifted_groups, tfidf, tight_groups
+from benchmarks.speed._work import (
     assignment,
     fit,
     float32_products,
     networkx_matching,
     peak_megabytes,
     rustworkx_matching,
-    seconds,
     ten_neighbors,
     two_fits_at_once,
 )
@@ -195,7 +194,7 @@ def learners() -> Iterator[dict]:
 
 
 def reports() -> Iterator[dict]:
-    folders = Path(__file__).parents[1], os.environ["SKLEARN_HP_RELEASE"]
+    folders = Path(__file__).parents[2], os.environ["SKLEARN_HP_RELEASE"]
     options = {"check": True, "capture_output": True}
     options["env"] = os.environ | {"OMP_NUM_THREADS": "1"}
     for name in ("adult-train.csv", "letter.arff"):

@@ -1,6 +1,6 @@
 """Run ``sklearn-hp assess`` on public files as they are published.
 
-    python -m benchmarks.assess_files [NAME ...] [--quick] [--save FOLDER]
+    python -m benchmarks.tables.public_files [NAME ...] [--quick] [--save FOLDER]
 
 The files are read from the folder that SKLEARN_HP_DATA names, and no flag but
 ``--target`` says anything about them. Each gets one row of a Markdown table as soon as

@@ -1,6 +1,6 @@
 """Time ``sklearn-hp assess --quick`` against a brute-force search for 10 neighbours.
 
-    python -m benchmarks.assess_quick [FILE] [--target COL] [--repeats 3]
+    python -m benchmarks.speed.assess_quick [FILE] [--target COL] [--repeats 3]
 
 FILE defaults to adult-train.csv in the folder that SKLEARN_HP_DATA names. The command
 runs as a user runs it, in a new process: starting Python, importing, reading and

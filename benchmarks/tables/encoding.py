@@ -1,6 +1,6 @@
 """Check the encoding of text and the finding of copies, on tables with known answers.
 
-    python -m benchmarks.tables [--runs 600]
+    python -m benchmarks.tables.encoding [--runs 600]
 
 The texts are docstrings of installed packages, and Sphinx's translated messages, so the
 `docs` group must be installed. The rival is TF-IDF with a linear SVM, on words or on
@@ -20,7 +20,7 @@ from sklearn.model_selection import StratifiedKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
-from benchmarks.markdown import print_table
+from benchmarks.harness.markdown import print_table
 from sklearn_hp import assess
 
 N_TEXTS = 500

@@ -1,6 +1,7 @@
 """Fit a memory-mapped float32 file in blocks, without a copy of it in memory.
 
-    python -m benchmarks.out_of_core [--rows 10000000] [--max-samples 2000] [--jobs 1]
+    python -m benchmarks.speed.out_of_core [--rows 10000000] [--max-samples 2000]
+        [--jobs 1]
 
 The file goes to a temporary folder. Memory is sampled from /proc, so this needs Linux.
 The figure is the rise in anonymous memory, which counts the compiled solver but not the

@@ -1,6 +1,6 @@
 """Check the claims made for the selection tools, on data with known answers.
 
-    python -m benchmarks.selection_checks [--runs 1000] [--methods graph kernel]
+    python -m benchmarks.selection.checks [--runs 1000] [--methods graph kernel]
 
 The exit status is 1 if a target is missed.
 """
@@ -16,9 +16,9 @@ from sklearn.feature_selection import mutual_info_classif
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from benchmarks.accuracy_flips import flip
-from benchmarks.markdown import print_table
-from benchmarks.speed_timing import as_time, seconds
+from benchmarks.harness.datasets import flip
+from benchmarks.harness.markdown import print_table
+from benchmarks.harness.timing import as_time, seconds
 from sklearn_hp import (
     BayesErrorBound,
     DifficultyCheck,

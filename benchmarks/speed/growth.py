@@ -1,6 +1,6 @@
 """How time and memory grow with the rows, in few dimensions and in many.
 
-    python -m benchmarks.speed_growth [--plot FILE]
+    python -m benchmarks.speed.growth [--plot FILE]
 
 Memory is the peak of a new process, less that of one which fits ten rows.
 """
@@ -10,15 +10,14 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-from benchmarks.markdown import print_table
-from benchmarks.speed_inputs import gaussian
-from benchmarks.speed_timing import (
-    as_time,
+from benchmarks.harness.markdown import print_table
+from benchmarks.harness.timing import as_time, seconds
+from benchmarks.speed._inputs import gaussian
+from benchmarks.speed._work import (
     fit,
     networkx_matching,
     peak_megabytes,
     rustworkx_matching,
-    seconds,
     ten_neighbors,
 )
 

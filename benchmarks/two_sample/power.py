@@ -1,7 +1,7 @@
 """The power and the level of compare_samples, beside other two-sample tests.
 
-    python -m benchmarks.power [--runs 200] [--null-runs 1000] [--parts power level
-    cost]
+    python -m benchmarks.two_sample.power [--runs 200] [--null-runs 1000]
+        [--parts power level cost]
 
 A test rejects at 5%, and every permutation test takes 499 permutations. The rivals'
 p-values are kept on disk. Times are CPU time on one thread.
@@ -17,10 +17,10 @@ import pandas as pd
 from sklearn.neighbors import NearestNeighbors
 from threadpoolctl import threadpool_limits
 
-from benchmarks.markdown import print_table
-from benchmarks.power_problems import DEVELOPMENT, HELD_OUT, NULLS
-from benchmarks.power_rivals import N_PERMUTATIONS, rival_pvalues
-from benchmarks.stored import stored
+from benchmarks.harness.markdown import print_table
+from benchmarks.harness.stored import stored
+from benchmarks.two_sample._problems import DEVELOPMENT, HELD_OUT, NULLS
+from benchmarks.two_sample._rivals import N_PERMUTATIONS, rival_pvalues
 from sklearn_hp import compare_samples, two_sample_test
 
 OURS = "`compare_samples`"

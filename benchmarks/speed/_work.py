@@ -1,8 +1,7 @@
-"""The work that the speed benchmarks time, and how time and memory are taken."""
+"""The work that the speed benchmarks time, and how its memory is taken."""
 
 import multiprocessing
 import re
-import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
@@ -13,25 +12,9 @@ import rustworkx
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist, pdist
 from sklearn.neighbors import NearestNeighbors
-from threadpoolctl import threadpool_limits
 
 from sklearn_hp import HPDivergenceEstimator
 from sklearn_hp.exceptions import DuplicateRowsWarning
-
-# Short work is repeated for about this many seconds, and its fastest run counts.
-PATIENCE = 2.0
-MAX_REPEATS = 200
-
-
-def seconds(work, *args, **options) -> float:
-    """The wall time of ``work(*args, **options)``, with one thread for BLAS."""
-    times = []
-    with threadpool_limits(1):
-        while sum(times) < PATIENCE and len(times) < MAX_REPEATS:
-            start = time.perf_counter()
-            work(*args, **options)
-            times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def peak_megabytes(make_rows, n, d, **options) -> float:
@@ -45,10 +28,6 @@ def _fit_and_read_peak(make_rows, n, d, options) -> float:
     fit(*(made if isinstance(made, tuple) else [made]), **options)
     status = Path("/proc/self/status").read_text()
     return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
-
-
-def as_time(duration: float) -> str:
-    return f"{1000 * duration:.3g} ms" if duration < 0.1 else f"{duration:.3g} s"
 
 
 def fit(X, groups=None, **options) -> HPDivergenceEstimator:

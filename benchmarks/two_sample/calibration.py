@@ -1,6 +1,7 @@
 """Do the tests keep their level, and do the intervals cover?
 
-    python -m benchmarks.calibration [--runs 1000] [--table main options checks]
+    python -m benchmarks.two_sample.calibration [--runs 1000]
+        [--table main options checks]
 
 "main" crosses both graphs with dimension, class shares and kind of data. "options"
 covers neighbours, several graphs, blocks and the balanced error. "checks" compares

@@ -1,6 +1,7 @@
 """Are the tight interval, the AUC ceiling and has_room right where the truth is known?
 
-    python -m benchmarks.headroom [--runs 5] [--sets development held-out fresh labels]
+    python -m benchmarks.difficulty.headroom [--runs 5]
+        [--sets development held-out fresh labels]
 
 Each run draws 1,000 rows. A model of the true family is a logistic regression on the
 true log probabilities. The other models count as short if their error on 20,000 new
@@ -28,12 +29,13 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
-from benchmarks import datasets, problems
-from benchmarks.accuracy_flips import flip
-from benchmarks.markdown import print_table
-from benchmarks.stored import stored
+from benchmarks.difficulty import _problems as problems
+from benchmarks.harness import datasets
+from benchmarks.harness.datasets import flip
+from benchmarks.harness.markdown import print_table
+from benchmarks.harness.stored import stored
 from sklearn_hp import BayesErrorBound, BayesErrorBoundCV, check_headroom
-from sklearn_hp._crossfit import cross_fit
+from sklearn_hp._crossfit import _cross_fit
 
 N_ROWS = 1_000
 SETS = {
@@ -57,16 +59,17 @@ FOLDS = StratifiedKFold(shuffle=True, random_state=0)
 @contextmanager
 def learners_fitted_once():
     """Calls on the same rows fit the same default learners, so they share one fit."""
-    results = []
+    predictions = {}
+    predict_in_folds = _cross_fit.predict_in_folds
 
-    def once(*args):
-        results[:] = results or cross_fit(*args)
-        return list(results)
+    def once(families, rows, folds, n_jobs):
+        folds = list(folds)
+        key = tuple(fold.test.tobytes() for fold in folds)
+        if key not in predictions:
+            predictions[key] = predict_in_folds(families, rows, folds, n_jobs)
+        return predictions[key]
 
-    with (
-        mock.patch("sklearn_hp._difficulty._bound_cv.cross_fit", once),
-        mock.patch("sklearn_hp._difficulty._headroom.cross_fit", once),
-    ):
+    with mock.patch.object(_cross_fit, "predict_in_folds", once):
         yield
 
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from sklearn.datasets import load_breast_cancer, load_digits
 
-from .datasets import load_table
+from benchmarks.harness.datasets import load_table
 
 N = 200
 

@@ -29,8 +29,8 @@ from sklearn.preprocessing import (
 )
 from sklearn.svm import SVC
 
-from benchmarks import datasets
-from benchmarks.stored import stored
+from benchmarks.harness import datasets
+from benchmarks.harness.stored import stored
 
 # Every table of `datasets` with at least 350 rows, in alphabetical order.
 TABLES = (

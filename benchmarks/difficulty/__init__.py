@@ -1,0 +1,1 @@
+"""How near do the bounds, the limits and the verdicts come to known answers?"""

@@ -1,0 +1,1 @@
+"""What the benchmarks share: real data, timing, stored results and printing."""

@@ -1,0 +1,1 @@
+"""Do the selection tools choose well, and how soon?"""

@@ -1,0 +1,1 @@
+"""Are tables read and encoded so that nothing in them is lost?"""

@@ -1,0 +1,1 @@
+"""Do the tests keep their level, and which changes do they find?"""
