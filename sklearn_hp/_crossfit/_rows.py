@@ -1,9 +1,11 @@
 """X in the two forms that learners take: as it came, and as finite numbers."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from scipy import sparse
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -19,8 +21,16 @@ from .._data import (
     plan_folds,
 )
 from .._diagnose import diagnose, find_copies
-from .._graphs import check_features
-from .._tables import Dataset, Finding, TableEncoder
+from .._graphs import check_features, column_names
+from .._tables import (
+    Dataset,
+    Finding,
+    SourceColumn,
+    TableEncoder,
+    distinct_names,
+    position_name,
+    source_columns,
+)
 from .learners import learner_settings
 
 
@@ -42,6 +52,32 @@ class LearnerRows:
         """The rows of a table that is already encoded."""
         sample = dataset.as_sample()
         return cls(sample, sample)
+
+    @cached_property
+    def sources(self) -> tuple[SourceColumn, ...]:
+        """The columns of X that the default learners use, in the order of the rows."""
+        if isinstance(self.encoder, TableEncoder):
+            features, _ = self.encoder._read(self.given.X)
+            return source_columns(features, self.encoder.output_columns_)
+        if self.encoder or self.numeric is None or sparse.issparse(self.numeric.X):
+            return ()
+        X = self.numeric.X
+        names = column_names(self.given.X) or map(position_name, range(X.shape[1]))
+        return tuple(
+            SourceColumn(name, "number", X[:, j].astype(np.float64), np.array([j]))
+            for j, name in enumerate(distinct_names([*map(str, names)]))
+        )
+
+    def without(self, name: str, why: str) -> Self:
+        """Hide one of the `sources` from the default learners and the graphs."""
+        assert self.numeric is not None
+        encoder, X = self.encoder, self.numeric.X
+        if encoder is None:
+            encoder = TableEncoder(keep=[name]).set_output(transform="default")
+            X = encoder.fit_transform(self.given.X)
+        encoder, kept = encoder._without(name, why)
+        numeric = replace(self.numeric, X=check_features(X[:, kept]))
+        return replace(self, numeric=numeric, encoder=encoder)
 
     def order(self, seed: int) -> RowOrder:
         return order_raw_rows(self.numeric or self.given, seed)

@@ -21,6 +21,8 @@ from ._options import as_parameter as as_parameter
 from ._pooling import pool as pool
 from ._pooling import renamed_like as renamed_like
 from ._pooling import select_in_both as select_in_both
+from ._sources import SourceColumn as SourceColumn
+from ._sources import source_columns as source_columns
 from ._table import Column as Column
 from ._table import Table as Table
 from ._table import as_column as as_column

@@ -14,6 +14,7 @@ from ._features import Feature, read_features, row_keys
 from ._labels import Labels, read_groups, read_labels
 from ._options import ColumnSummary, Finding, TableOptions
 from ._screening import Screening, find_identifiers, screen
+from ._sources import SourceColumn, source_columns
 from ._table import Column, Table
 
 
@@ -52,6 +53,17 @@ class Dataset:
     def is_series(self) -> bool:
         """Whether the rows are in order of time, and grouped into blocks of it."""
         return self.time_name is not None and self.groups is not None
+
+    @property
+    def sources(self) -> tuple[SourceColumn, ...]:
+        """The columns in use, other than lists of numbers and mostly empty ones."""
+        return source_columns(self.features, self.encoder.output_columns_)
+
+    def without(self, name: str, why: str) -> "Dataset":
+        """Leave a column out, "as it" does what `why` says. The rows stay in order."""
+        encoder, kept = self.encoder._without(name, why)
+        features = tuple(feature for feature in self.features if feature.name != name)
+        return replace(self, X=self.X[:, kept], features=features, encoder=encoder)
 
     def as_sample(self) -> Sample:
         """The encoded rows."""

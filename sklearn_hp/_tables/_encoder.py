@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any, Self
 
@@ -17,7 +18,7 @@ from ._encoding import fit_encoding, fit_sparse_encoding, summarize
 from ._features import Feature, read_features, read_like
 from ._options import Columns, ColumnSummary, TableOptions
 from ._screening import Screening, find_identifiers, screen
-from ._table import Column, Table, as_table, select_columns
+from ._table import Column, Table, as_list, as_table, select_columns
 
 # The output is sparse if it has more features than this, most of them zero.
 _MAX_DENSE_FEATURES = 200
@@ -260,6 +261,27 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 name = f"{wanted}_{uses[wanted] + 1}"
             names[name] = None
         return np.array(list(names), dtype=object)
+
+    def _without(self, name: str, why: str) -> tuple[Self, NDArray[np.intp]]:
+        """A fitted copy that leaves a column out, and the features that it keeps."""
+        kept = np.flatnonzero(self.output_columns_ != name)
+        if not kept.size:
+            raise ValueError(
+                f"No column is left to use as a feature: {quoted(name)} {why}."
+            )
+        other = copy(self)
+        other.drop = [*as_list(self.drop), name]
+        other.keep = [key for key in as_list(self.keep) if key != name]
+        other._encodings = tuple(e for e in self._encodings if e.name != name)
+        other.columns_ = tuple(
+            replace(column, used=False, action=f"left out, as it {why}", n_encoded=0)
+            if column.name == name
+            else column
+            for column in self.columns_
+        )
+        other.output_columns_ = self.output_columns_[kept]
+        other.output_kinds_ = self.output_kinds_[kept]
+        return other, kept
 
     def _read(self, X: Any) -> tuple[list[Feature], Any]:
         """Give the values of the columns in use, and any block of sparse columns."""
