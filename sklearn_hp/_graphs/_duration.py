@@ -1,7 +1,7 @@
 """A rough guess at how long an exact graph takes, before any work is done.
 
 The constants come from Gaussian rows on one 2.5 GHz core, and are right to a factor of
-about three. Reading no clock, the guess is the same on every run.
+about three. It reads no clock, so that a warning is the same on every run.
 """
 
 from typing import Any
@@ -11,11 +11,16 @@ from scipy import sparse
 from ._metrics import Metric
 from ._solver import prefers_kd_tree
 
+# The metrics that the solver gets from a matrix product, and feature by feature.
 _BY_PRODUCT = (
-    *("euclidean", "sqeuclidean", "seuclidean"),
-    *("mahalanobis", "cosine", "correlation"),
+    "euclidean",
+    "sqeuclidean",
+    "seuclidean",
+    "mahalanobis",
+    "cosine",
+    "correlation",
 )
-_BY_GAPS = ("manhattan", "chebyshev", "hamming", "jaccard")
+_BY_DIFFERENCES = ("manhattan", "chebyshev", "hamming", "jaccard")
 
 
 def expected_seconds(X: Any, metric: Metric, n_rows: int) -> float:
@@ -30,5 +35,10 @@ def expected_seconds(X: Any, metric: Metric, n_rows: int) -> float:
     has_tree = name in _BY_PRODUCT or name == "manhattan"
     if has_tree and prefers_kd_tree(n_rows, min(n_features, 64), name):
         return 1e-5 * n_rows * 1.6 ** max(n_features - 3, 0)
-    per_feature = 4e-11 if name in _BY_PRODUCT else 1e-10 if name in _BY_GAPS else 2e-9
+    if name in _BY_PRODUCT:
+        per_feature = 4e-11
+    elif name in _BY_DIFFERENCES:
+        per_feature = 1e-10
+    else:
+        per_feature = 2e-9
     return n_pairs * (2e-9 + per_feature * n_features)

@@ -1,4 +1,12 @@
-"""The exact matching, spanning tree and neighbour graph of a point set."""
+"""The exact matching, spanning tree and neighbour graph of a point set.
+
+The compiled solver finds one graph at a time. This module does what lies around that:
+it builds successive graphs by forbidding the edges of earlier ones, joins identical
+rows beforehand where that is known to be optimal, and solves again any part of a
+matching that is too short for the solver's integer weights to resolve.
+
+A tie set is a set of identical rows.
+"""
 
 from collections.abc import Callable
 
@@ -36,18 +44,18 @@ def nearest_neighbor_edges(points: Points, n_neighbors: int) -> IntArray:
     """The edges from each row to its nearest neighbours, each edge once."""
     if n_neighbors > len(points) - _group_sizes(points).max():
         raise _no_graph(points, "n_neighbors", n_neighbors)
-    solver = core.Solver(
-        solver_input(points, _tie_sets(points), _NO_EDGES, any_twin_counts=True)
-    )
+    solver = core.Solver(solver_input(points, _tie_sets(points), _NO_EDGES))
     return np.asarray(solver.nearest_neighbors(n_neighbors), np.intp)
 
 
-def nearest_neighbors(points: Points, n_most: int) -> tuple[IntArray, FloatArray]:
-    """Per row, up to `n_most` neighbours, nearest first, and their lengths.
+def nearest_neighbors(
+    points: Points, max_neighbors: int
+) -> tuple[IntArray, FloatArray]:
+    """Per row, up to `max_neighbors` neighbours, nearest first, and their lengths.
 
     Lengths are distances in a unit of the solver's choice. All rows get equally many.
     """
-    n_neighbors = min(n_most, len(points) - int(_group_sizes(points).max()))
+    n_neighbors = min(max_neighbors, len(points) - int(_group_sizes(points).max()))
     if n_neighbors < 1:
         raise _no_graph(points, "n_neighbors", 1)
     solver = core.Solver(solver_input(points, _tie_sets(points), _NO_EDGES))
@@ -57,7 +65,7 @@ def nearest_neighbors(points: Points, n_most: int) -> tuple[IntArray, FloatArray
 
 def _successive(
     points: Points,
-    build: Callable[[Points, IntArray, IntArray, bool], IntArray],
+    build: Callable[[Points, IntArray, IntArray], IntArray],
     parameter: str,
     n_graphs: int,
 ) -> IntArray:
@@ -65,18 +73,16 @@ def _successive(
     edges = _NO_EDGES
     for n_built in range(n_graphs):
         try:
-            edges = np.concatenate(
-                [edges, build(points, tie_sets, edges, n_graphs > 1)]
-            )
+            new_edges = build(points, tie_sets, edges)
         except core.NoSuchGraph:
             raise _no_graph(points, parameter, n_graphs, n_built) from None
+        edges = np.concatenate([edges, new_edges])
     return edges
 
 
-def _minimum_matching(
-    points: Points, tie_sets: IntArray, used: IntArray, is_one_of_many: bool
-) -> IntArray:
-    settled, rows = [_NO_EDGES], None
+def _minimum_matching(points: Points, tie_sets: IntArray, used: IntArray) -> IntArray:
+    settled = [_NO_EDGES]
+    rows = None  # The rows still to be matched. None stands for all, and saves a copy.
     if _can_set_ties_aside(points, tie_sets, used):
         # By the triangle inequality, some optimum pairs up identical rows.
         links, place = _link_ties(tie_sets)
@@ -85,10 +91,11 @@ def _minimum_matching(
 
     start_paired = False
     while rows is None or len(rows) > 1:
-        solver = core.Solver(solver_input(points, tie_sets, used, rows, is_one_of_many))
+        solver = core.Solver(solver_input(points, tie_sets, used, rows))
         mate, lengths, unit = solver.matching(start_paired)[:3]
         if rows is None:
             rows = np.arange(len(points))
+        # With an odd number of rows, `mate` has one more vertex, whose mate is single.
         ends = np.flatnonzero((np.arange(len(mate)) < mate) & (mate < len(rows)))
         pairs = np.column_stack([rows[ends], rows[mate[ends]]])
 
@@ -96,19 +103,29 @@ def _minimum_matching(
         # optimum is optimal for its own rows, so those are matched again on their own.
         coarse = lengths[ends] < _MIN_GRID_STEPS * unit
         single = rows[mate[len(rows) :]]
-        if 2 * coarse.sum() + len(single) < 3 or not lengths[ends[coarse]].any():
-            return np.concatenate([*settled, pairs])
+        has_other_pairings = 2 * coarse.sum() + len(single) >= 3
+        could_be_shorter = lengths[ends[coarse]].any()
+        if not (has_other_pairings and could_be_shorter):
+            settled.append(pairs)
+            break
         settled.append(pairs[~coarse])
-        rows, start_paired = np.concatenate([pairs[coarse].ravel(), single]), True
-    return np.concatenate(settled)
+        rows = np.concatenate([pairs[coarse].ravel(), single])
+        start_paired = True
+
+    if not start_paired:
+        return np.concatenate(settled)
+    # The order of `rows` came from pairs that a coarse grid chose arbitrarily.
+    edges = np.sort(np.concatenate(settled), axis=1)
+    return edges[np.argsort(edges[:, 0])]
 
 
 def _minimum_spanning_tree(
-    points: Points, tie_sets: IntArray, used: IntArray, is_one_of_many: bool
+    points: Points, tie_sets: IntArray, used: IntArray
 ) -> IntArray:
     if not _can_set_ties_aside(points, tie_sets, used):
-        solver = core.Solver(solver_input(points, tie_sets, used, None, is_one_of_many))
+        solver = core.Solver(solver_input(points, tie_sets, used))
         return np.asarray(solver.spanning_tree(), np.intp)
+    # A path joins each tie set at no cost, so the tree needs only its first row.
     rows = np.flatnonzero(tie_sets == np.arange(len(tie_sets)))
     tree = core.Solver(solver_input(points, tie_sets, used, rows)).spanning_tree()
     return np.concatenate([_link_ties(tie_sets)[0], rows[tree]])
@@ -125,8 +142,9 @@ def _tie_sets(points: Points) -> IntArray:
 
 
 def _can_set_ties_aside(points: Points, tie_sets: IntArray, used: IntArray) -> bool:
-    is_free = points.groups is None and len(used) == 0
-    if not (is_free and points.metric in _TRUE_METRICS):
+    """Whether there are identical rows, and some optimum joins them to each other."""
+    allows_every_pair = points.groups is None and len(used) == 0
+    if not (allows_every_pair and points.metric in _TRUE_METRICS):
         return False
     return bool((tie_sets != np.arange(len(tie_sets))).any())
 

@@ -74,13 +74,15 @@ def check_distance_matrix(X: Any) -> None:
             "Negative values in data: a precomputed distance matrix cannot hold "
             f"{X.min()}."
         )
+    # A band of rows at a time, so that the matrix is never copied whole.
     for start in range(0, len(X), 256):
         rows = slice(start, start + 256)
-        gap = np.abs(np.subtract(X[rows, start:], X[start:, rows].T, dtype=float)).max()
-        if gap > tolerance:
+        differences = np.subtract(X[rows, start:], X[start:, rows].T, dtype=float)
+        asymmetry = np.abs(differences).max()
+        if asymmetry > tolerance:
             raise ValueError(
                 "A precomputed distance matrix must be symmetric, but differs from its "
-                f"transpose by {gap:.3g}. {advice}"
+                f"transpose by {asymmetry:.3g}. {advice}"
             )
     # The root of a rounding error is far larger than the error.
     if X.diagonal().max() > 100 * tolerance:
@@ -98,11 +100,12 @@ def column_names(X: Any) -> list[Any] | None:
 
 
 def _is_plain_and_finite(X: Any) -> bool:
-    """Whether X needs none of check_array's work, which outlasts a small fit."""
+    """Whether X needs none of check_array's work, which can exceed a small fit's."""
     if type(X) not in (np.ndarray, np.memmap) or X.ndim != 2 or X.size == 0:
         return False
     if X.dtype.kind in "biu":
         return True
+    # A sum is finite only if every value is, and it needs no array of its own.
     with np.errstate(over="ignore", invalid="ignore"):
         return X.dtype in (np.float32, np.float64) and bool(np.isfinite(X.sum()))
 
@@ -121,7 +124,8 @@ def _refuse_dates(X: Any) -> None:
 
 
 def _name_text_columns(X: Any) -> str:
-    if (columns := column_names(X)) is None:
+    columns = column_names(X)
+    if columns is None:
         return ""
     names = [
         name

@@ -49,10 +49,12 @@ class Metric:
             if name not in ("cosine", "manhattan"):
                 return self._pairwise_in_dense_pieces(A, B)
         elif name in ("euclidean", "sqeuclidean"):
-            # From differences: scikit-learn's dot products lose them far from 0.
+            # SciPy subtracts the rows. scikit-learn's dot products would lose small
+            # distances between rows that lie far from 0.
             return np.asarray(cdist(A, B, name, **self.params))
         elif name == "nan_euclidean":
-            if not np.isnan(marker := self.params.get("missing_values", np.nan)):
+            marker = self.params.get("missing_values", np.nan)
+            if not np.isnan(marker):
                 A, B = (np.where(marker == X, np.nan, X) for X in (A, B))
             return _nan_euclidean(A, B, bool(self.params.get("squared")))
         if name in _BOOLEAN:
@@ -65,7 +67,8 @@ class Metric:
         """The distance between the two rows of X in each pair."""
         if self.name == "precomputed":
             return np.asarray(X[pairs[:, 0], pairs[:, 1]], dtype=np.float64)
-        # Diagonals of small blocks: a named metric costs more per call than per pair.
+        # A named metric costs far more per call than per pair, so it is quicker to
+        # compute small blocks and keep their diagonals.
         step = 1 if callable(self.name) else 32
         diagonals = []
         for start in range(0, len(pairs), step):
@@ -190,7 +193,7 @@ def _centred_blocks(X: Any, order: IntArray) -> Iterator[FloatArray]:
             block = X[order[chunk]].astype(np.float64)
             yield block.toarray() if sparse.issparse(block) else block
 
-    # Taking one row off first leaves a constant column at exactly zero.
+    # Subtracting one row first leaves a constant column at exactly zero.
     origin = next(blocks())[0]
     mean = sum((block - origin).sum(axis=0) for block in blocks()) / len(order)
     return (block - origin - mean for block in blocks())

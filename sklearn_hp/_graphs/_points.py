@@ -196,9 +196,9 @@ class Points(RenamedAttributes):
         allowed = np.isfinite(forward)
         forward, backward = forward[allowed], backward[allowed]
         self._metric.check(backward)
-        gaps = np.abs(forward - backward)
-        if gaps.size and gaps.max() > 1e-6 * forward.max() + 1e-12:
-            worst = gaps.argmax()
+        asymmetry = np.abs(forward - backward)
+        if asymmetry.size and asymmetry.max() > 1e-6 * forward.max() + 1e-12:
+            worst = asymmetry.argmax()
             raise ValueError(
                 f"The metric {self._metric} must be symmetric, but gave "
                 f"{forward[worst]:.6g} for a pair of rows and {backward[worst]:.6g} "

@@ -21,11 +21,13 @@ def lexicographic_order(X: Any) -> tuple[IntArray, NDArray[np.bool_]]:
     """Sort the rows of a dense array or of a canonical CSR matrix.
 
     Returns the row numbers in order, and for each whether it differs from the one
-    before it. A sparse matrix is ordered exactly as its dense form would be.
+    before it. Identical rows keep their order. A sparse matrix is ordered exactly as
+    its dense form would be.
     """
     n_rows = X.shape[0]
     n_columns = X.shape[1]
     if sparse.issparse(X):
+        # A sparse row has two keys for each stored entry.
         n_columns = 2 * max(int(np.diff(X.indptr).max()), 1)
 
     keys = _read_keys(X, slice(None), 0, 1)[:, 0]
@@ -37,9 +39,8 @@ def lexicographic_order(X: Any) -> tuple[IntArray, NDArray[np.bool_]]:
 
     column = 1
     while column < n_columns and not is_new.all():
-        in_tie = ~is_new
-        in_tie[:-1] |= in_tie[1:]
-        tied = np.flatnonzero(in_tie)
+        tied = _tied_places(is_new)
+        # Each pass reads more columns, since rows that still tie are likely identical.
         width = min(max(_MAX_KEY_VALUES // len(tied), 1), 16 + 2 * column)
         stop = min(column + width, n_columns)
         rows = order[tied]
@@ -47,6 +48,12 @@ def lexicographic_order(X: Any) -> tuple[IntArray, NDArray[np.bool_]]:
         order[tied] = rows[within]
         is_new[tied[1:]] |= differs
         column = stop
+
+    # NumPy's quick sorts leave equal keys in an order that depends on the processor.
+    # Sorting only the identical rows again costs less than stable sorts throughout.
+    tied = _tied_places(is_new)
+    run_offsets = is_new[tied].cumsum(dtype=np.int64) * n_rows
+    order[tied] = np.sort(run_offsets + order[tied]) - run_offsets
     return order, is_new
 
 
@@ -56,6 +63,13 @@ def row_ranks(X: Any) -> IntArray:
     ranks = np.empty(len(order), np.int32)
     ranks[order] = np.cumsum(is_new, dtype=np.int32) - 1
     return ranks
+
+
+def _tied_places(is_new: NDArray[np.bool_]) -> IntArray:
+    """The places in the order whose row equals the one before or after it."""
+    is_tied = ~is_new
+    is_tied[:-1] |= is_tied[1:]
+    return np.flatnonzero(is_tied)
 
 
 def _refine(

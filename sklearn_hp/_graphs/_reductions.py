@@ -1,4 +1,9 @@
-"""Rows in which a metric becomes one that the compiled solver has a kernel for."""
+"""Rewriting rows so that their metric becomes one that the solver has a kernel for.
+
+Scaling the columns turns the standardised distance into the Euclidean one, and
+whitening does so for Mahalanobis's. Cosine and correlation distances are squared
+Euclidean ones between rows of length 1. A constant factor changes no graph.
+"""
 
 from typing import Any
 
@@ -9,10 +14,13 @@ from scipy import sparse
 from .._typing import FloatArray, IntArray
 from ._metrics import Metric
 
-# Each dense row of zeros takes a feature of its own, up to this many or the width of X.
+# Under the cosine distance, each row of zeros takes a feature of its own. A dense X may
+# grow by this many features, or by its own width if that is more.
 _MIN_OWN_FEATURES = 64
-# Bits may take this many words, or one for each value that is set.
+# Packed bits may take this many words, or one for each set bit if that is more.
 _MAX_WORDS = 2**25
+# This many values and their squares fit in the processor's cache.
+_PIECE_VALUES = 2**15
 
 
 def reduced(X: Any, metric: Metric, tie_sets: IntArray) -> tuple[Any, str] | None:
@@ -24,18 +32,14 @@ def reduced(X: Any, metric: Metric, tie_sets: IntArray) -> tuple[Any, str] | Non
     if name == "seuclidean" and params.keys() == {"V"}:
         X, name = _divided(X, np.asarray(params["V"], np.float64)), "euclidean"
     elif name == "mahalanobis" and params.keys() == {"VI"} and not is_sparse:
-        X, name = (
-            _whitened(X, np.asarray(params["VI"], np.float64), tie_sets),
-            "euclidean",
-        )
+        X = _whitened(X, np.asarray(params["VI"], np.float64), tie_sets)
+        name = "euclidean"
     elif params or not isinstance(name, str):
         return None
     elif name == "cosine":
         # Between unit vectors, the squared distance is twice the cosine distance.
-        X, name = (
-            (_sparse_unit_rows if is_sparse else _dense_unit_rows)(X),
-            "sqeuclidean",
-        )
+        X = _sparse_unit_rows(X) if is_sparse else _dense_unit_rows(X)
+        name = "sqeuclidean"
     elif name == "correlation" and not is_sparse and np.ptp(X, axis=1).all():
         X, name = _dense_unit_rows(X - X.mean(axis=1, keepdims=True)), "sqeuclidean"
     elif name == "hamming" and _holds_bits(X):
@@ -63,7 +67,7 @@ def _holds_bits(X: Any) -> bool:
 
 
 def _centred(X: FloatArray) -> FloatArray:
-    """Near 0, where the rounding of what follows is least."""
+    """X moved near 0, where scaling it rounds the differences between rows least."""
     return np.asarray(X - np.median(X[:101], axis=0))
 
 
@@ -96,8 +100,13 @@ def _dense_unit_rows(X: FloatArray) -> FloatArray | None:
     if len(zero_rows):
         X = np.hstack([X, np.arange(len(X))[:, None] == zero_rows])
         largest[zero_rows] = 1
+    # Dividing by the largest value first keeps the squares from overflowing.
     unit: FloatArray = X / largest[:, None]
-    unit /= np.sqrt(np.einsum("ij,ij->i", unit, unit))[:, None]
+    # einsum would need no pieces, but rounds differently on each kind of processor.
+    step = _PIECE_VALUES // X.shape[1] + 1
+    for start in range(0, len(unit), step):
+        piece = unit[start : start + step]
+        piece /= np.sqrt(np.square(piece).sum(axis=1, keepdims=True))
     return unit
 
 

@@ -38,8 +38,8 @@ if _SOURCES.exists() and run_path(str(_SOURCES))["HASH"] != _BUILT_FROM:
 
 # The error margin of the float32 product is proven up to this many features.
 _MAX_DENSE_FEATURES = 2**21
-# Rows go unscaled to the direct kernels, and are ordered by sums of squares.
-_MAX_DIRECT_VALUE = 2.0**40
+# Difference tiles take their rows unscaled, and the solver accepts no larger value.
+_MAX_UNSCALED_VALUE = 2.0**40
 
 
 @dataclass(frozen=True)
@@ -67,14 +67,10 @@ def solver_input(
     tie_sets: IntArray,
     used: IntArray,
     rows: IntArray | None = None,
-    any_twin_counts: bool = False,
 ) -> SolverInput:
     """The input for `rows` of the points, or for all, with the `used` edges forbidden.
 
     `tie_sets` and `used` are given for all the points, and are cut down to the rows.
-    The statistic is averaged over identical rows of one group, so it seldom matters
-    which of them ends an edge. `any_twin_counts` says that it does: a later graph
-    follows from the choice, or an edge that is found twice is kept once.
     """
     groups = points.groups
     if rows is not None:
@@ -82,10 +78,7 @@ def solver_input(
         groups = None if groups is None else groups[rows]
         used = _edges_among(used, rows, len(points))
     described = _compiled_input(points, rows, tie_sets)
-    if described is None or (
-        _has_twins_that_count(tie_sets, groups, any_twin_counts)
-        and not _chooses_as_released(points, described)
-    ):
+    if described is None:
         described = _host_input(points, rows)
     return replace(
         described,
@@ -98,31 +91,10 @@ def solver_input(
 
 
 def prefers_kd_tree(n_rows: int, n_features: int, metric: str) -> bool:
-    """Whether a kd-tree should beat a pass over all pairs, by Gaussian timings."""
+    """Whether a kd-tree should beat a pass over all pairs, as on Gaussian rows."""
     if metric == "manhattan":
         return n_features <= 6 or n_rows >= 2 ** (n_features + 2)
     return n_features <= 3 or n_rows >= 2 ** (n_features + 8)
-
-
-def _has_twins_that_count(
-    tie_sets: IntArray, groups: IntArray | None, any_twin_counts: bool
-) -> bool:
-    if groups is None and not any_twin_counts:
-        return False
-    order = np.argsort(tie_sets)
-    is_twin = np.diff(tie_sets[order]) == 0
-    if groups is not None and not any_twin_counts:
-        is_twin &= np.diff(groups[order]) != 0
-    return bool(is_twin.any())
-
-
-def _chooses_as_released(points: Points, described: SolverInput) -> bool:
-    """Each search picks twins in its own way. 0.1.0 left other input to the host."""
-    if points.metric == "cosine":
-        has_no_zero_row = described.n_features == int(points.X.shape[1])
-        return has_no_zero_row or bool(sparse.issparse(points.X))
-    is_direct = points.metric in ("euclidean", "sqeuclidean", "manhattan")
-    return is_direct and described.method != "gap_tiles"
 
 
 def _compiled_input(
@@ -138,10 +110,11 @@ def _compiled_input(
         return None
     X, metric = plain
     has_product = metric in ("euclidean", "sqeuclidean")
-    # The spot check asks the host for the distances of the two direct methods.
+    # With bit tiles and difference tiles, the spot check asks Python for its distances.
     host = _host_input(points, rows)
     if metric == "jaccard":
-        if (words := packed_bits(X)) is None:
+        words = packed_bits(X)
+        if words is None:
             return None
         return replace(
             host,
@@ -152,17 +125,20 @@ def _compiled_input(
         )
     if sparse.issparse(X):
         return _sparse_input(X, metric) if has_product else None
-    if (has_product or metric == "manhattan") and prefers_kd_tree(
-        len(X), min(X.shape[1], 64), metric
-    ):
+    has_kd_tree = has_product or metric == "manhattan"
+    if has_kd_tree and prefers_kd_tree(len(X), min(X.shape[1], 64), metric):
         return SolverInput("kd_tree", metric, X.shape[1], _in_safe_range(X))
     if has_product and X.shape[1] <= _MAX_DENSE_FEATURES:
         return SolverInput("dense_tiles", metric, X.shape[1], _in_safe_range(X))
-    if has_product or max(X.max(), -X.min()) > _MAX_DIRECT_VALUE:
+    if has_product or max(X.max(), -X.min()) > _MAX_UNSCALED_VALUE:
         return None
     values = np.require(X, np.float64, ["C", "A"])
     return replace(
-        host, method="gap_tiles", metric=metric, n_features=X.shape[1], values=values
+        host,
+        method="difference_tiles",
+        metric=metric,
+        n_features=X.shape[1],
+        values=values,
     )
 
 
@@ -178,6 +154,8 @@ def _sparse_input(X: Any, metric: str) -> SolverInput:
 
 
 def _host_input(points: Points, rows: IntArray | None) -> SolverInput:
+    """The input with which the solver asks Python, its host, for every distance."""
+
     def distances(i: IntArray, j: IntArray) -> FloatArray:
         return points.distances(*((i, j) if rows is None else (rows[i], rows[j])))
 

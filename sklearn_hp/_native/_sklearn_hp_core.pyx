@@ -20,7 +20,8 @@ SOURCE_HASH = HP_SOURCE_HASH
 
 cdef extern from "graphs.hpp" namespace "hp" nogil:
     cdef enum class Method:
-        kd_tree, dense_tiles, byte_tiles, sparse_tiles, gap_tiles, bit_tiles, host_tiles
+        kd_tree, dense_tiles, byte_tiles, sparse_tiles, difference_tiles
+        bit_tiles, host_tiles
 
     cdef enum class Metric:
         euclidean, squared_euclidean, manhattan, chebyshev, hamming, jaccard
@@ -89,8 +90,8 @@ cdef extern from "graphs.hpp" namespace "hp" nogil:
 
 
 METHODS = (
-    "kd_tree", "dense_tiles", "byte_tiles", "sparse_tiles", "gap_tiles", "bit_tiles",
-    "host_tiles",
+    "kd_tree", "dense_tiles", "byte_tiles", "sparse_tiles", "difference_tiles",
+    "bit_tiles", "host_tiles",
 )
 METRICS = ("euclidean", "sqeuclidean", "manhattan", "chebyshev", "hamming", "jaccard")
 INSTRUCTIONS = ("plain", "avx2", "avx512", "avx512_vnni")[: <int> best_instructions() + 1]

@@ -8,14 +8,9 @@ from setuptools.command.build_ext import build_ext
 from setuptools.command.sdist import sdist
 
 FOLDER = Path("sklearn_hp/_native")
-# Importing it would import sklearn_hp, which needs the binary.
+# Importing these would import sklearn_hp, which needs the binary.
 SOURCES = run_path(str(FOLDER / "sources.py"))
-
-# Without contraction, exact distances have the same bits on every processor.
-MSVC_FLAGS = "/std:c++17 /O2 /EHsc /fp:precise /permissive- /DNOMINMAX"
-GCC_FLAGS = "-std=c++17 -O3 -g0 -ffp-contract=off -fno-math-errno -fvisibility=hidden"
-# On Windows, GCC spills AVX registers to a stack that it has not aligned for them.
-MINGW_FLAGS = f"{GCC_FLAGS} -Wa,-muse-unaligned-vector-move"
+FLAGS = run_path(str(FOLDER / "flags.py"))
 
 
 class BuildExtension(build_ext):  # type: ignore[misc]
@@ -30,8 +25,8 @@ class BuildExtension(build_ext):  # type: ignore[misc]
 
     def build_extension(self, extension: Any) -> None:
         kind = self.compiler.compiler_type
-        by_kind = {"msvc": MSVC_FLAGS, "mingw32": MINGW_FLAGS}
-        flags = by_kind.get(kind, GCC_FLAGS).split()
+        by_kind = {"msvc": "MSVC_FLAGS", "mingw32": "MINGW_FLAGS"}
+        flags = FLAGS[by_kind.get(kind, "GCC_FLAGS")].split()
         extension.extra_link_args = [] if kind == "msvc" else ["-pthread"]
         extension.extra_compile_args = flags + extension.extra_link_args
         extension.define_macros.append(("HP_SOURCE_HASH", str(SOURCES["HASH"])))

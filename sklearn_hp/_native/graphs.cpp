@@ -1,3 +1,11 @@
+// Chooses the search that the input asks for, and runs one of the graph algorithms on
+// it. A kd-tree serves in few dimensions. Otherwise the distance matrix is passed over
+// in tiles, from a source that suits the metric and the kind of matrix.
+//
+// The same input gives the same edges with any standard library, processor and number
+// of threads. So throughout this code no sort leaves the order of equal elements open,
+// no result follows the order in which threads finish, and exact distances are summed
+// in one fixed order, without fused multiply-adds.
 #include "graphs.hpp"
 
 #include <optional>
@@ -6,7 +14,6 @@
 #include "matching/kd_pricer.hpp"
 #include "matching/tile_pricer.hpp"
 #include "search/kd_search.hpp"
-#include "search/spatial_order.hpp"
 #include "search/tile_search.hpp"
 #include "spanning_tree.hpp"
 #include "spot_check.hpp"
@@ -18,20 +25,13 @@ DenseRows dense_rows(const SolverInput& input) {
   return {input.values, input.n_rows, input.n_features};
 }
 
-// Which of several identical rows a search meets first depends on its filter.
-bool has_identical_rows(const SolverInput& input) {
-  return PairRules(input.constraints, natural_order(input.n_rows)).tie_sets();
-}
-
 std::unique_ptr<TileSource> make_source(const SolverInput& input, Runner& runner) {
   const bool squared = input.metric == Metric::squared_euclidean;
   if (input.method == Method::dense_tiles || input.method == Method::byte_tiles) {
-    const bool is_a_choice = input.method == Method::dense_tiles;
-    if (!(is_a_choice && has_identical_rows(input))) {
-      auto bytes = make_byte_source(dense_rows(input), squared, input.instructions,
-                                    is_a_choice, runner);
-      if (bytes) return bytes;
-    }
+    const bool only_if_faster = input.method == Method::dense_tiles;
+    auto bytes = make_byte_source(dense_rows(input), squared, input.instructions,
+                                  only_if_faster, runner);
+    if (bytes) return bytes;
     return make_dense_source(dense_rows(input), squared, input.instructions);
   }
   if (input.method == Method::sparse_tiles) {
@@ -39,11 +39,12 @@ std::unique_ptr<TileSource> make_source(const SolverInput& input, Runner& runner
         {input.values, input.features, input.first, input.n_rows, input.n_features},
         squared);
   }
-  if (input.method == Method::gap_tiles) {
-    const Gaps gaps = input.metric == Metric::manhattan   ? Gaps::summed
-                      : input.metric == Metric::chebyshev ? Gaps::largest
-                                                          : Gaps::counted;
-    return make_gap_source(dense_rows(input), gaps, input.instructions);
+  if (input.method == Method::difference_tiles) {
+    const Combination combination =
+        input.metric == Metric::manhattan   ? Combination::summed
+        : input.metric == Metric::chebyshev ? Combination::largest
+                                            : Combination::counted;
+    return make_difference_source(dense_rows(input), combination, input.instructions);
   }
   if (input.method == Method::bit_tiles) {
     return make_jaccard_source({input.words, input.n_rows, input.n_features},
@@ -91,8 +92,9 @@ TilePricer pricer_for(const TileSearch& search) {
 // The matching from an auction's duals, where groups call for one. Tiles serve in any
 // dimension then, since partners are no longer near neighbours.
 std::optional<Matching> guided_matching(const SolverInput& input, bool start_paired) {
-  const bool is_dense =
-      input.method == Method::kd_tree || input.method == Method::dense_tiles;
+  const bool is_dense = input.method == Method::kd_tree ||
+                        input.method == Method::dense_tiles ||
+                        input.method == Method::byte_tiles;
   if (!is_dense || input.metric == Metric::manhattan) return {};
   const bool squared = input.metric == Metric::squared_euclidean;
   Runner runner(input.host, input.n_threads);
@@ -102,7 +104,6 @@ std::optional<Matching> guided_matching(const SolverInput& input, bool start_pai
   const TileSearch search(
       make_dense_source(dense_rows(input), squared, input.instructions),
       input.constraints, runner);
-  if (!search.matching_is_unique()) return {};
   std::vector<float> guesses;
   for (const Vertex row : search.rows())
     guesses.push_back(static_cast<float>(by_row[row]));
@@ -136,10 +137,7 @@ NeighborTable neighbor_table(const PairSearch& search, std::size_t n_neighbors) 
 // Each edge once, in row numbers.
 std::vector<Edge> nearest_neighbor_edges(const PairSearch& search,
                                          std::size_t n_neighbors) {
-  // A quicker search would choose among identical rows in another way than released.
-  const NeighborLists lists = search.rules().tie_sets()
-                                  ? search.PairSearch::nearest_to_all(n_neighbors)
-                                  : search.nearest_to_all(n_neighbors);
+  const NeighborLists lists = search.nearest_to_all(n_neighbors);
   check_full(lists, n_neighbors);
   std::vector<Edge> edges;
   for (const MeasuredEdge& edge : edges_of(lists, n_neighbors, search.runner())) {
@@ -152,11 +150,11 @@ std::vector<Edge> nearest_neighbor_edges(const PairSearch& search,
 
 Matching solve_matching(const SolverInput& input, bool start_paired) {
   std::optional<Matching> guided = guided_matching(input, start_paired);
-  Matching matching =
-      guided ? std::move(*guided) : with_search(input, [&](const auto& search) {
-        auto pricer = pricer_for(search);
-        return minimum_matching(search, pricer, {}, start_paired);
-      });
+  const auto solve = [&](const auto& search) {
+    auto pricer = pricer_for(search);
+    return minimum_matching(search, pricer, {}, start_paired);
+  };
+  Matching matching = guided ? std::move(*guided) : with_search(input, solve);
   spot_check(input, matching.certificate, matching.unit);
   return matching;
 }

@@ -12,7 +12,7 @@
 namespace hp {
 
 // Asks Linux for pages of 2 MB, as NumPy does. That spares page faults and misses in
-// the table of addresses. It is only advice, so a refusal is ignored.
+// the TLB. It is only advice, so a refusal is ignored.
 template <class T>
 struct LargePages {
   using value_type = T;

@@ -152,4 +152,11 @@ namespace hp {
 template <class T, std::size_t lanes>
 using Vector = typename Simd<T, lanes>::Vector;
 
+// Before 12.2, macOS could corrupt the mask registers of AVX-512 on a signal.
+#if defined(__APPLE__)
+constexpr bool avx512_is_safe = false;
+#else
+constexpr bool avx512_is_safe = true;
+#endif
+
 }  // namespace hp

@@ -12,14 +12,17 @@
 namespace hp {
 namespace {
 
-// The runtime allocates a thread's exception state on first use and aborts if it
-// cannot, so claim it before memory can run out.
+// Linux's runtime allocates a thread's exception state on first use and aborts if it
+// cannot, so claim it before memory can run out. macOS lacks this call before 10.12.
 void prepare_to_throw() {
+#if defined(__linux__)
   [[maybe_unused]] volatile int in_flight = std::uncaught_exceptions();
+#endif
 }
 
-// Address space that is held back, and then returned to the system. malloc might keep
-// it where a new thread cannot get at it. Only Linux's runtime aborts without.
+// Address space that is held back while threads start, and then returned to the system
+// for their exception state. It does not come from malloc, which might keep it where a
+// new thread cannot get at it. Only Linux needs it.
 class Reserve {
 #if defined(__linux__)
  public:

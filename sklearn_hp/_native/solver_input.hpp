@@ -9,9 +9,9 @@ namespace hp {
 enum class Method {
   kd_tree,
   dense_tiles,  // of floats or of bytes, whichever should be faster
-  byte_tiles,
+  byte_tiles,   // of bytes even where they are slower, for the tests
   sparse_tiles,
-  gap_tiles,
+  difference_tiles,
   bit_tiles,
   host_tiles
 };
@@ -27,8 +27,9 @@ enum class Metric {
 
 struct SolverInput {
   Method method;
-  // Dense, byte and sparse tiles take the first two, the kd-tree three, and gap tiles
-  // the next two with Manhattan. Bit tiles take Jaccard, and host tiles ignore it.
+  // Dense, byte and sparse tiles take the Euclidean metric or its square, and the
+  // kd-tree also takes Manhattan. Difference tiles take Manhattan, Chebyshev or
+  // Hamming, and bit tiles Jaccard. Host tiles ignore it.
   Metric metric;
   Vertex n_rows;
   std::size_t n_features;

@@ -25,7 +25,7 @@ class Boruvka {
   std::vector<Edge> run() {
     while (roots_.size() > 1) {
       // The largest component costs most to search from, and can wait to be reached.
-      resting_ =
+      largest_ =
           *std::max_element(roots_.begin(), roots_.end(),
                             [&](Vertex a, Vertex b) { return sizes_[a] < sizes_[b]; });
       for (const Vertex root : roots_) {
@@ -52,7 +52,7 @@ class Boruvka {
     for (Vertex v = 0; v < search_.size(); ++v) {
       search_.runner().poll(v);
       const Vertex own = component_[v];
-      if (own == resting_) continue;
+      if (own == largest_) continue;
       const Span<const Neighbor> list = lists_[v];
       std::uint8_t& n_inside = n_inside_[v];
       while (n_inside < list.size && component_[list[n_inside].vertex] == own) {
@@ -74,7 +74,7 @@ class Boruvka {
     std::size_t n_doubtful = 0;
     for (Vertex v = 0; v < search_.size(); ++v) {
       const double to_beat = shortest_[component_[v]].length;
-      if (component_[v] == resting_ || lists_.bound(v) >= to_beat) continue;
+      if (component_[v] == largest_ || lists_.bound(v) >= to_beat) continue;
       if (to_beat <= PairRules::negligible) continue;
       if (n_doubtful++ % stride == 0) query.vertices.push_back(v);
     }
@@ -99,7 +99,10 @@ class Boruvka {
   }
 
   Vertex find_root(Vertex v) {
-    while (parent_[v] != v) v = parent_[v] = parent_[parent_[v]];
+    while (parent_[v] != v) {
+      parent_[v] = parent_[parent_[v]];  // halves the path for the next call
+      v = parent_[v];
+    }
     return v;
   }
 
@@ -107,7 +110,7 @@ class Boruvka {
     std::size_t step = 0;
     for (const Vertex root : roots_) {
       search_.runner().poll(step++);
-      if (root == resting_) continue;
+      if (root == largest_) continue;
       const MeasuredEdge& edge = shortest_[root];
       if (edge.u == no_vertex) throw NoSuchGraph();
       // The chosen edges close a cycle only if all of its edges are equally long.
@@ -134,7 +137,7 @@ class Boruvka {
   std::vector<Vertex> roots_;
   std::vector<Vertex> sizes_;           // by root
   std::vector<MeasuredEdge> shortest_;  // by root: its best outgoing edge so far
-  Vertex resting_ = no_vertex;
+  Vertex largest_ = no_vertex;
   std::vector<Edge> tree_;
 };
 

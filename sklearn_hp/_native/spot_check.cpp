@@ -26,7 +26,10 @@ std::vector<Weight> duals_apart_from(const Certificate& certificate, Vertex othe
   }
   std::vector<Weight> duals = certificate.vertex_dual;
   Weight of_sets = 0;
-  for (std::size_t k = 0; k < order.size(); ++k) duals[order[k]] += of_sets += steps[k];
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    of_sets += steps[k];
+    duals[order[k]] += of_sets;
+  }
   return duals;
 }
 
@@ -34,9 +37,12 @@ Probes choose_probes(const Certificate& certificate, Vertex n_rows) {
   const std::vector<Weight> duals = duals_apart_from(certificate, no_vertex);
   std::vector<Vertex> rows(n_rows);
   std::iota(rows.begin(), rows.end(), 0);
+  const auto comes_first = [&](Vertex a, Vertex b) {
+    return duals[a] != duals[b] ? duals[a] > duals[b] : a < b;
+  };
   Probes probes{};  // With fewer rows than probes, row 0 fills the rest.
   std::partial_sort_copy(rows.begin(), rows.end(), probes.begin(), probes.end(),
-                         [&](Vertex a, Vertex b) { return duals[a] > duals[b]; });
+                         comes_first);
   return probes;
 }
 
@@ -66,7 +72,9 @@ Distances sparse_squares(const SolverInput& input, const Probes& probes) {
     const auto last = input.first[probes[p] + 1];
     for (Vertex row = 0; row < input.n_rows; ++row) {
       auto next = input.first[probes[p]];
-      const auto add = [&](double gap) { sums[row][p] += gap * gap; };
+      const auto add = [&](double difference) {
+        sums[row][p] += difference * difference;
+      };
       for (auto k = input.first[row]; k < input.first[row + 1]; ++k) {
         const auto feature = input.features[k];
         while (next < last && input.features[next] < feature) add(input.values[next++]);
@@ -101,16 +109,18 @@ Distances host_distances(const SolverInput& input, const Probes& probes) {
 
 Distances measure(const SolverInput& input, const Probes& probes) {
   for (const Method method :
-       {Method::gap_tiles, Method::bit_tiles, Method::host_tiles}) {
+       {Method::difference_tiles, Method::bit_tiles, Method::host_tiles}) {
     if (input.method == method) return host_distances(input, probes);
   }
   if (input.metric == Metric::manhattan) {
-    return dense_sums(input, probes, [](double gap) { return std::abs(gap); });
+    return dense_sums(input, probes,
+                      [](double difference) { return std::abs(difference); });
   }
-  Distances distances =
-      input.method == Method::sparse_tiles
-          ? sparse_squares(input, probes)
-          : dense_sums(input, probes, [](double gap) { return gap * gap; });
+  Distances distances = input.method == Method::sparse_tiles
+                            ? sparse_squares(input, probes)
+                            : dense_sums(input, probes, [](double difference) {
+                                return difference * difference;
+                              });
   if (input.metric == Metric::euclidean) {
     for (auto& row : distances) {
       for (double& square : row) square = std::sqrt(square);

@@ -85,9 +85,10 @@ enum class Instructions { plain, avx2, avx512, avx512_vnni };
 
 // What the caller knows about the rows, by row number.
 struct Constraints {
-  const std::int64_t* tie_sets;  // row numbers, equal exactly for identical rows
-  const std::int64_t* groups;    // no edge joins equal groups; may be null
-  Span<const Edge> used;         // the edges of earlier graphs, which are forbidden too
+  // A tie set is a set of identical rows. Each row has the number of its set.
+  const std::int64_t* tie_sets;
+  const std::int64_t* groups;  // no edge joins equal groups; may be null
+  Span<const Edge> used;       // the edges of earlier graphs, which are forbidden too
 };
 
 // The allowed pairs contain no graph of the kind asked for.

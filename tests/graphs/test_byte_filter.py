@@ -45,10 +45,7 @@ def test_bytes_give_the_edges_of_the_plain_path(monkeypatch, family, instruction
     force(monkeypatch, "dense_tiles", "plain")
     expected = minimum_matchings(Points(X), 1)
     force(monkeypatch, "byte_tiles", instructions)
-    D, edges = distance_matrix(X), minimum_matchings(Points(X), 1)
-    np.testing.assert_allclose(np.sort(D[*edges.T]), np.sort(D[*expected.T]), rtol=1e-9)
-    if len(np.unique(X, axis=0)) == len(X):
-        np.testing.assert_array_equal(edges, expected)
+    np.testing.assert_array_equal(minimum_matchings(Points(X), 1), expected)
 
 
 @pytest.mark.parametrize("instructions", core.INSTRUCTIONS)

@@ -174,6 +174,17 @@ def test_two_shifted_groups_are_matched_as_scipy_assigns_them(capsys, metric):
     assert weight(D, edges) == pytest.approx(expected, rel=1e-9)
 
 
+def test_a_repeated_row_does_not_switch_the_auction_off(capsys):
+    groups = np.arange(600) % 2
+    X = np.random.default_rng(12).normal(size=(600, 2)) + 4 * groups[:, None]
+    X[1] = X[0]
+    D = distance_matrix(X)
+    across = D[::2, 1::2]
+    edges = auctioned(Points(X, groups=groups), capsys)
+    expected = across[linear_sum_assignment(across)].sum()
+    assert weight(D, edges) == pytest.approx(expected, rel=1e-9)
+
+
 @pytest.mark.parametrize("spread", [0, 1e-9, 0.1])
 @pytest.mark.parametrize("far", [0, 1e7])
 @pytest.mark.parametrize("d", [2, 20])

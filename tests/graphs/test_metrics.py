@@ -55,7 +55,7 @@ def test_tied_and_identical_rows_get_one_without_the_host(
     force(monkeypatch, "tiles", instructions)
     X = np.random.default_rng(0).integers(n_levels, size=(230, 70)).astype(float)
     X[:20], X[20:23] = X[40:60], 0 if metric != "correlation" else X[0]
-    groups = np.unique(X, axis=0, return_inverse=True)[1].ravel() // 2
+    groups = np.arange(len(X)) // 2  # Identical rows fall into different groups.
     assert assert_as_light_as_on_the_matrix(X, metric, groups) != "host_tiles"
 
 

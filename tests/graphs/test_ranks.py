@@ -5,7 +5,7 @@ from scipy import sparse
 
 from sklearn_hp._graphs import _ranks
 from sklearn_hp._graphs._features import check_features
-from sklearn_hp._graphs._ranks import row_ranks
+from sklearn_hp._graphs._ranks import lexicographic_order, row_ranks
 
 
 def ranks_of_tuples(X):
@@ -27,6 +27,13 @@ def test_ranks_are_those_of_sorted_tuples(convert, n_columns, key_values, monkey
     X = X[rng.integers(0, 60, 120)].astype(float)
     X[::7, -1] += 1
     assert_array_equal(row_ranks(check_features(convert(X))), ranks_of_tuples(X))
+
+
+@pytest.mark.parametrize("n_columns", [1, 2, 4])
+def test_identical_rows_keep_their_order(n_columns):
+    X = np.random.default_rng(0).integers(3, size=(500, n_columns)).astype(float)
+    expected = sorted(range(len(X)), key=lambda row: X[row].tolist())
+    assert_array_equal(lexicographic_order(X)[0], expected)
 
 
 def test_negative_zero_equals_zero():

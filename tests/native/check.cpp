@@ -1,10 +1,14 @@
 // Checks the C++ without Python, so that it can run under sanitizers and on an emulated
 // processor. Every way of searching is compared with a slow, obvious answer.
+//
+// It ends by printing a digest of all the edges, which must be the same for every
+// compiler, standard library and processor.
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <functional>
 #include <map>
+#include <numeric>
 #include <random>
 #include <string>
 
@@ -24,11 +28,17 @@ void expect(bool holds, const std::string& what) {
 
 enum Family { gaussian, far_clusters, heavy_tails, integer_ties, outlier, n_families };
 
+// Roughly Gaussian. std::normal_distribution differs between standard libraries.
+double normal(std::mt19937& random) {
+  double sum = 0;
+  for (int term = 0; term < 3; ++term) sum += 0x1p-31 * (random() + 0.5) - 1;
+  return sum;
+}
+
 struct Data {
   Data(Family family, Vertex n, std::size_t d, bool grouped, unsigned seed)
       : n(n), d(d) {
     std::mt19937 random(seed);
-    std::normal_distribution<double> normal;
     std::vector<double> center(d, 0);
     std::map<std::vector<double>, Vertex> first_rows;
     for (Vertex row = 0; row < n; ++row) {
@@ -55,7 +65,8 @@ struct Data {
     if (!groups.empty() && groups[u] == groups[v]) return infinity;
     double sum = 0;
     for (std::size_t f = 0; f < d; ++f) {
-      sum += std::pow(values[u * d + f] - values[v * d + f], 2);
+      const double difference = values[u * d + f] - values[v * d + f];
+      sum += difference * difference;
     }
     return std::sqrt(sum);
   }
@@ -133,8 +144,12 @@ double best_tree_weight(const Data& data) {
   return total;
 }
 
-// A digest of every matching, by which two builds are compared.
-std::uint64_t all_mates = 0;
+void add_to_digest(std::uint64_t& digest, std::uint64_t value) {
+  digest = digest * 1000003 + value;
+}
+
+// Covers only what every processor can run, so that any two builds can be compared.
+std::uint64_t all_edges = 0;
 
 double matching_weight(Data& data, Method method, Instructions instructions) {
   const auto mate =
@@ -144,7 +159,7 @@ double matching_weight(Data& data, Method method, Instructions instructions) {
     if (mate[v] < v) pairs.push_back({v, mate[v]});
   }
   if (instructions == Instructions::plain) {
-    for (const Vertex v : mate) all_mates = all_mates * 1000003 + v;
+    for (const Vertex v : mate) add_to_digest(all_edges, v);
   }
   expect(static_cast<Vertex>(pairs.size()) == data.n / 2, "the matching is perfect");
   return data.weight(pairs);
@@ -227,10 +242,11 @@ void check_the_direct_searches(Instructions instructions) {
   }
   SolverInput input = data.input(Method::dense_tiles, instructions);
   const double tree = data.weight(solve_spanning_tree(input));
-  input.method = Method::gap_tiles;
+  input.method = Method::difference_tiles;
   for (const Metric metric : {Metric::manhattan, Metric::hamming}) {
     input.metric = metric;
-    expect(is_close(data.weight(solve_spanning_tree(input)), tree), "a tree by gaps");
+    expect(is_close(data.weight(solve_spanning_tree(input)), tree),
+           "a tree by differences");
   }
 
   input.method = Method::bit_tiles;
@@ -260,6 +276,54 @@ void check_the_auction(Vertex n) {
          "matching from an auction");
 }
 
+std::uint64_t digest_of_graphs(const SolverInput& input) {
+  std::uint64_t digest = 0;
+  for (const Vertex mate : solve_matching(input, false).certificate.mate) {
+    add_to_digest(digest, mate);
+  }
+  for (const auto& edges :
+       {solve_spanning_tree(input), solve_nearest_neighbors(input, 3)}) {
+    for (const Edge& edge : edges) {
+      add_to_digest(digest, edge.u);
+      add_to_digest(digest, edge.v);
+    }
+  }
+  return digest;
+}
+
+// Many graphs are equally short on such rows, and the solver's path picks one of them.
+void check_that_ties_fall_alike(Data data, const std::string& name) {
+  for (const Method method : {Method::kd_tree, Method::sparse_tiles}) {
+    add_to_digest(all_edges, digest_of_graphs(data.input(method, {})));
+  }
+  const std::uint64_t expected = digest_of_graphs(data.input(Method::dense_tiles, {}));
+  add_to_digest(all_edges, expected);
+  for (const auto set : {Instructions::plain, Instructions::avx2, Instructions::avx512,
+                         Instructions::avx512_vnni}) {
+    if (set > best_instructions()) continue;
+    for (const Method method : {Method::dense_tiles, Method::byte_tiles}) {
+      expect(digest_of_graphs(data.input(method, set)) == expected,
+             "the same edges with any instructions, on " + name);
+    }
+  }
+}
+
+void check_that_ties_fall_alike() {
+  check_that_ties_fall_alike(Data(integer_ties, 1001, 4, false, 1), "identical rows");
+
+  Data grouped(integer_ties, 600, 3, true, 2);
+  for (Vertex row = 0; row < grouped.n; ++row)
+    grouped.groups[row] = grouped.tie_sets[row] % 12;
+  check_that_ties_fall_alike(grouped, "identical rows in large groups");
+
+  // Two nearly identical rows make the hash too small to break any tie.
+  Data lattice(integer_ties, 1000, 12, false, 3);
+  std::iota(lattice.tie_sets.begin(), lattice.tie_sets.end(), 0);
+  std::copy_n(&lattice.values[0], lattice.d, &lattice.values[lattice.d]);
+  lattice.values[0] += 1e-12;
+  check_that_ties_fall_alike(lattice, "a lattice");
+}
+
 // Raised duals still prove something, but no longer of all pairs.
 void check_that_the_spot_check_rejects_raised_duals() {
   Data data(gaussian, 60, 3, false, 0);
@@ -287,6 +351,7 @@ int main() {
     check_the_direct_searches(set);
   }
   for (const Vertex n : {300, 301}) check_the_auction(n);
+  check_that_ties_fall_alike();
   unsigned seed = 0;
   for (int family = 0; family < n_families; ++family) {
     for (const Vertex n : {4, 5, 8, 11, 13, 14, 60, 201, 1100}) {
@@ -305,5 +370,5 @@ int main() {
   expect(is_close(matching_weight(line, Method::kd_tree, {}), total),
          "matching on a line");
   std::printf("The native checks passed on %u point sets, with the edges %llx.\n",
-              seed + 1, static_cast<unsigned long long>(all_mates));
+              seed + 1, static_cast<unsigned long long>(all_edges));
 }

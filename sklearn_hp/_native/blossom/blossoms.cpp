@@ -1,3 +1,7 @@
+// Shrinking and opening blossoms. Each blossom keeps the cycle of its children and a
+// linked list of its vertices, in which every nested blossom is one unbroken run. The
+// matching inside a blossom is not kept up to date, since it follows from the base. It
+// is spelled out only for the certificate.
 #include "blossoms.hpp"
 
 #include <algorithm>

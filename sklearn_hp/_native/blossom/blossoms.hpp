@@ -74,7 +74,8 @@ class Blossoms {
   using Node = std::int32_t;
 
   struct Member {
-    // Of a leader: its potential at time 0. Else: its potential less its leader's.
+    // For a leader, its potential at time 0. For any other vertex, its potential minus
+    // its leader's.
     Weight offset;
     Vertex leader;
     std::int32_t slope;  // kept for leaders only

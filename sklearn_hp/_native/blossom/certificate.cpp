@@ -1,3 +1,7 @@
+// Reading and checking a certificate. By the duality of linear programs, a perfect
+// matching is optimal if no edge has negative slack and its weight equals the sum of
+// the duals. The odd sets are nested runs of one order of the vertices, so the duals
+// that two vertices share are a range minimum over that order.
 #include "certificate.hpp"
 
 #include <algorithm>
@@ -66,7 +70,7 @@ Total matching_weight(const std::vector<Vertex>& mate, const Graph& graph) {
 Duals::Duals(const Certificate& certificate)
     : potential_(certificate.vertex_dual),
       position_(potential_.size()),
-      gap_(potential_.size(), 0) {
+      shared_with_next_(potential_.size(), 0) {
   const auto n = static_cast<Vertex>(potential_.size());
   const auto is_large = [&](const OddSet& set) { return set.end - set.begin > n / 2; };
   // Read as a ring from where the innermost large set begins, the order keeps the
@@ -77,10 +81,12 @@ Duals::Duals(const Certificate& certificate)
   }
   const auto turned = [&](Vertex k) { return k < start ? k + (n - start) : k - start; };
 
+  // Mark where each set opens and closes. A running sum then gives the duals around
+  // each position.
   std::vector<Weight> opening(n, 0);
   for (const OddSet& set : certificate.odd_sets) {
     opening[turned(is_large(set) ? set.end % n : set.begin)] += set.dual;
-    gap_[turned((is_large(set) ? set.begin : set.end) - 1)] -= set.dual;
+    shared_with_next_[turned((is_large(set) ? set.begin : set.end) - 1)] -= set.dual;
   }
   Weight around = 0;
   for (Vertex k = 0; k < n; ++k) {
@@ -88,17 +94,17 @@ Duals::Duals(const Certificate& certificate)
     position_[v] = k;
     around += opening[k];
     potential_[v] += around;
-    around += gap_[k];
-    gap_[k] = around;
+    around += shared_with_next_[k];
+    shared_with_next_[k] = around;
   }
   index_minima();
 }
 
 void Duals::index_minima() {
-  const std::size_t n_blocks = gap_.size() / block_size + 1;
-  gap_.resize(n_blocks * block_size, 0);
-  from_block_start_ = gap_;
-  to_block_end_ = gap_;
+  const std::size_t n_blocks = shared_with_next_.size() / block_size + 1;
+  shared_with_next_.resize(n_blocks * block_size, 0);
+  from_block_start_ = shared_with_next_;
+  to_block_end_ = shared_with_next_;
   over_blocks_.emplace_back(n_blocks);
   for (std::size_t block = 0; block < n_blocks; ++block) {
     Weight* forward = &from_block_start_[block * block_size];
@@ -125,7 +131,8 @@ Weight Duals::shared_by_positions(Vertex first, Vertex last) const {
   const Vertex first_block = first / block_size;
   const Vertex last_block = (last - 1) / block_size;
   if (first_block == last_block) {
-    return *std::min_element(gap_.begin() + first, gap_.begin() + last);
+    return *std::min_element(shared_with_next_.begin() + first,
+                             shared_with_next_.begin() + last);
   }
   const Weight at_ends = std::min(to_block_end_[first], from_block_start_[last - 1]);
   const Vertex n_between = last_block - first_block - 1;

@@ -15,7 +15,7 @@ struct OddSet {
   Weight dual;
 };
 
-// An edge's slack is its weight, less the duals of its ends and of the odd sets that
+// An edge's slack is its weight minus the duals of its ends and of the odd sets that
 // hold exactly one of them. If no slack is negative, no perfect matching weighs less
 // than the sum of all duals.
 struct Certificate {
@@ -59,9 +59,10 @@ class Duals {
 
   std::vector<Weight> potential_;
   std::vector<Vertex> position_;
-  // gap_[k] is shared by positions k and k + 1. The sets are nested, so what a longer
-  // run shares is a range minimum, found from the minima of the blocks that it spans.
-  LargeVector<Weight> gap_;
+  // Entry k sums the duals that positions k and k + 1 share. The sets are nested, so
+  // what a longer run shares is a range minimum, found from the minima of the blocks
+  // that it spans.
+  LargeVector<Weight> shared_with_next_;
   LargeVector<Weight> from_block_start_;
   LargeVector<Weight> to_block_end_;
   std::vector<std::vector<Weight>> over_blocks_;  // [level][b]: 2^level blocks from b

@@ -7,23 +7,21 @@
 namespace hp {
 namespace {
 
-// Vertices are numbered in spatial order, so the searches that start in a run of this
-// many stay within the processor's cache. The last few searches of a region are long,
-// and are left to a larger one.
-constexpr Vertex region_size = 8192;
-constexpr std::size_t left_in_region = 32;
-constexpr Vertex least_nested_size = 2048;
-constexpr Vertex nested_growth = 8;
-constexpr std::size_t left_in_nested = 16;
+// Vertices are numbered in spatial order, so the searches that start in a run of them,
+// a region, stay within the processor's cache. The last few searches of a region are
+// long, and are left to a larger one.
+constexpr Vertex least_region_size = 2048;
+constexpr Vertex region_growth = 8;
+constexpr std::size_t left_in_region = 16;
 
+// A vertex's scale is the number of bits in the heaviest of this many lightest edges.
 constexpr std::size_t edges_in_scale = 4;
 
 }  // namespace
 
 BlossomSolver::BlossomSolver(const Graph& graph, const std::vector<Weight>& guesses,
-                             bool nests_regions, Runner& runner)
+                             Runner& runner)
     : graph_(graph),
-      nests_regions_(nests_regions),
       runner_(runner),
       blossoms_(graph),
       match_(graph.size()),
@@ -42,7 +40,7 @@ BlossomSolver::BlossomSolver(const Graph& graph, const std::vector<Weight>& gues
 }
 
 // Starts each dual at half the vertex's lightest edge. Returns the vertices by scale,
-// the number of bits in their few lightest edges, from the largest scale down.
+// from the largest scale down.
 std::vector<std::vector<Vertex>> BlossomSolver::start_duals() {
   std::vector<std::vector<Vertex>> by_scale(64);
   std::vector<Weight> weights;
@@ -128,12 +126,8 @@ void BlossomSolver::solve_regions(Vertex size, std::size_t n_left) {
 
 void BlossomSolver::solve(std::size_t n_left) {
   const Vertex n = graph_.size();
-  if (nests_regions_) {
-    for (Vertex size = least_nested_size; size < n / 16; size *= nested_growth) {
-      solve_regions(size, left_in_nested);
-    }
-  } else if (n > 4 * region_size) {
-    solve_regions(region_size, left_in_region);
+  for (Vertex size = least_region_size; size < n / 16; size *= region_growth) {
+    solve_regions(size, left_in_region);
   }
   grow_forest(unmatched_leaders(0, n), n_left);
   if (n_left > 0) return;

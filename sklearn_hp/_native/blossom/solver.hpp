@@ -21,10 +21,8 @@ struct BeyondRepair : std::runtime_error {
 class BlossomSolver {
  public:
   // Starts from a greedy matching, and from `guesses` at the duals unless that is
-  // empty. The graph must outlive the solver. Nested regions are faster, and may lead
-  // to another of several equal optima.
-  BlossomSolver(const Graph& graph, const std::vector<Weight>& guesses,
-                bool nests_regions, Runner& runner);
+  // empty. The graph must outlive the solver.
+  BlossomSolver(const Graph& graph, const std::vector<Weight>& guesses, Runner& runner);
 
   // Augments until at most `n_left` vertices are unmatched, or throws NoSuchGraph.
   void solve(std::size_t n_left = 0);
@@ -96,7 +94,6 @@ class BlossomSolver {
   }
 
   const Graph& graph_;
-  bool nests_regions_;
   Runner& runner_;
   Blossoms blossoms_;
   LargeVector<Edge> match_;    // by leader: the matched edge that leaves the blossom
@@ -106,7 +103,7 @@ class BlossomSolver {
   Weight now_ = 0;
   std::size_t n_trees_ = 0;
   std::size_t n_scanned_ = 0;   // the arcs scanned in this solve
-  std::size_t first_cost_ = 0;  // and in the first one, once it is done
+  std::size_t first_cost_ = 0;  // the cost of the first solve, once it is done
 
   std::vector<Joined> joined_;
   std::vector<std::int32_t> last_joined_;  // by tree: the head of its list, or -1

@@ -1,3 +1,7 @@
+// Bertsekas's auction, with a step that shrinks from phase to phase. Each phase assigns
+// the rows anew and keeps the prices of the last, so that a small step has little left
+// to correct. A bidder keeps a short list of its best objects, and searches the ball
+// tree again only when rising prices have made that list stale.
 #include "auction.hpp"
 
 #include <deque>
@@ -18,11 +22,12 @@ constexpr float step_ratio = 4;
 constexpr int max_phases = 16;
 // A phase needs about five bids per row. Many more mean that its step is too small.
 constexpr std::size_t patience = 16;
-// A list serves until it may be this many steps worse than a new search.
+// A bidder keeps its list until a new search could be this many steps better.
 constexpr float stale_steps = 3;
 
-// By timings, the auction pays while a search visits fewer nodes than this many for
-// each row of the bidder's own group that is nearer than any partner.
+// A rival is a row of the bidder's own group that is nearer than any partner. In
+// timings, the auction saves time if there are enough rivals, and a search visits at
+// most this many nodes for each.
 constexpr double nodes_per_rival = 4.4;
 constexpr double min_rivals = 8;
 constexpr Vertex min_rows = 256;
@@ -49,7 +54,7 @@ class Auction {
     for (int phase = 1; phase <= max_phases; ++phase, step_ /= step_ratio) {
       assign();
       runner_.report("auction phase " + std::to_string(phase));
-      if (step_ < std::max(typical_gap() / 4, 0x1p-22f * first_step)) break;
+      if (step_ < std::max(typical_lead() / 4, 0x1p-22f * first_step)) break;
     }
     std::vector<double> duals(order_.size());
     for (const Vertex v : order_) {
@@ -122,16 +127,16 @@ class Auction {
   }
 
   // How much worse than its best object a bidder's next few are, for the median bidder.
-  float typical_gap() {
-    std::vector<float> gaps;
+  float typical_lead() {
+    std::vector<float> leads;
     std::vector<Offer> found;
     for (Vertex k = 0; k < n_probes; ++k) {
       const Vertex v = probe(k, static_cast<Vertex>(order_.size()));
       const float bound = tree_.search(v, groups_[v], n_near, unbounded, 0, found);
-      gaps.push_back(bound - choose_listed({found, bound}).best);
+      leads.push_back(bound - choose_listed({found, bound}).best);
     }
-    std::sort(gaps.begin(), gaps.end());
-    return gaps[n_probes / 2];
+    std::sort(leads.begin(), leads.end());
+    return leads[n_probes / 2];
   }
 
   float value(const Offer& offer) const { return offer.cost + tree_.price(offer.row); }

@@ -32,7 +32,7 @@ inline std::vector<DualSummary> summarize_duals(const KdShape& shape,
 }
 
 // Finds the pairs of lowest slack between one vertex and those of no higher potential.
-// The others are theirs to find.
+// A vertex of higher potential finds its pairs in its own search.
 template <class Norm>
 class PricingVisitor {
  public:
@@ -52,7 +52,8 @@ class PricingVisitor {
         worst_(worst),
         widest_(sum_within(2 * potential_ + worst.bound(0))) {}
 
-  // The test is on integers, so that a mass of exactly tight pairs is not entered.
+  // The test is on integers, so that a node whose pairs are all exactly tight, as among
+  // identical rows, is not entered.
   bool may_enter(KdShape::Node node, double sum) {
     if (sum > widest_) return false;
     const DualSummary& summary = shared_.nodes[node];
@@ -98,10 +99,9 @@ class KdPricer final : public Pricer {
   explicit KdPricer(const KdSearch<Norm, fixed_size>& search) : search_(search) {}
 
   std::vector<MeasuredEdge> candidates() override {
-    // In two or three dimensions, more neighbours cost less than the repairs they
-    // spare.
-    const std::size_t n_candidates =
-        fixed_size > 0 && search_.matching_is_unique() ? 10 : 8;
+    // In two or three dimensions, two more neighbours cost less than the repairs that
+    // they prevent.
+    const std::size_t n_candidates = fixed_size > 0 ? 10 : 8;
     const NeighborLists lists = search_.nearest(n_candidates);
     reach_.resize(lists.size());
     for (std::size_t v = 0; v < lists.size(); ++v) reach_[v] = lists.bound(v);
@@ -141,8 +141,7 @@ class KdPricer final : public Pricer {
           PricedLists worst(1, shared.pricing.per_vertex, 0);
           for (std::size_t k = first; k < last; ++k) {
             // A pair that is nearly violated is likely to be so in the next round.
-            const double margin =
-                shared.pricing.looks_ahead ? reach_[vertices[k]] / 5 : 0;
+            const double margin = reach_[vertices[k]] / 5;
             worst.restart(0, shared.pricing.grid.weight(margin));
             PricingVisitor<Norm> visitor(shared, vertices[k], worst);
             search_.tree().search(vertices[k], visitor);

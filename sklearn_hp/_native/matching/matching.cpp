@@ -1,3 +1,11 @@
+// Price and repair. The optimum of the complete graph uses mostly short edges, so the
+// blossom solver starts on a few candidates for each vertex. Its duals then say which
+// other pairs could improve the matching: those with negative slack, called violated. A
+// pricer finds such pairs, they join the graph, and the solver carries on. Once no pair
+// is violated, the duals prove the matching optimal among all pairs.
+//
+// An odd number of rows gets one more vertex, the ghost, whose mate is the row left
+// out.
 #include "matching.hpp"
 
 #include <algorithm>
@@ -18,6 +26,11 @@ constexpr std::size_t ghost_edges_per_round = 32;
 
 constexpr std::size_t first_edges_per_vertex = 4;
 
+// With fewer violated pairs than one in this many vertices, only exact pricing is run.
+constexpr std::size_t vertices_per_last_violation = 200;
+// With more than one in this many, a new start is cheaper than the repairs.
+constexpr std::size_t vertices_per_repair = 8;
+
 // The last searches sweep most of the graph, and the first repair would undo them. So
 // a large graph is priced once while this many vertices are still unmatched.
 constexpr std::size_t left_at_first = 200;
@@ -30,7 +43,6 @@ class PriceAndRepair {
       : search_(search),
         runner_(search.runner()),
         ghost_(search.size() % 2 == 1 ? search.size() : no_vertex),
-        is_unique_(search.matching_is_unique()),
         grid_(start.total),
         pricer_(pricer),
         substitutes_(search),
@@ -47,17 +59,16 @@ class PriceAndRepair {
   }
 
   Matching run() {
+    const std::size_t n_vertices = graph_.size();
     bool is_nearly_done = false;
-    const bool prices_early =
-        is_unique_ && guesses_.empty() && graph_.size() >= min_size_to_leave;
+    const bool prices_early = guesses_.empty() && graph_.size() >= min_size_to_leave;
     for (std::size_t round = 1;; ++round) {
       const std::size_t n_left = prices_early && round == 1 ? left_at_first : 0;
       Certificate certificate = solve(n_left);
       const std::vector<PricedEdge> edges =
           price(Duals(certificate), round, is_nearly_done);
       const std::size_t n_violated = count_violated(edges);
-      is_nearly_done =
-          is_unique_ && 200 * n_violated < static_cast<std::size_t>(graph_.size());
+      is_nearly_done = vertices_per_last_violation * n_violated < n_vertices;
       runner_.report("matching round " + std::to_string(round) + ": " +
                      std::to_string(graph_.n_edges()) + " edges, " +
                      std::to_string(n_violated) + " violated pairs");
@@ -66,8 +77,7 @@ class PriceAndRepair {
         verify(certificate, graph_, runner_);
         return in_row_numbers(std::move(certificate));
       }
-      // So many repairs would cost more than a new start.
-      if (8 * n_violated > static_cast<std::size_t>(graph_.size())) solver_.reset();
+      if (vertices_per_repair * n_violated > n_vertices) solver_.reset();
       repair(edges);
     }
   }
@@ -76,10 +86,10 @@ class PriceAndRepair {
   // Carries on if it can, else starts from the guesses, and last of all from nothing.
   Certificate solve(std::size_t n_left) {
     if (solver_ && try_to_solve(n_left)) return solver_->certificate();
-    solver_.emplace(graph_, guesses_, is_unique_, runner_);
+    solver_.emplace(graph_, guesses_, runner_);
     if (!try_to_solve(n_left)) {
       guesses_.clear();
-      solver_.emplace(graph_, guesses_, is_unique_, runner_);
+      solver_.emplace(graph_, guesses_, runner_);
       solver_->solve(n_left);
     }
     return solver_->certificate();
@@ -101,7 +111,7 @@ class PriceAndRepair {
       if (graph_.has_edge(pair.u, pair.v)) continue;
       edges.push_back({pair.u, pair.v, grid_.weight(pair.length)});
     }
-    pairs = std::vector<MeasuredEdge>();
+    pairs = std::vector<MeasuredEdge>();  // frees them before the graph grows
     graph_.add(edges, runner_);
   }
 
@@ -121,7 +131,7 @@ class PriceAndRepair {
     graph_.add(edges, runner_);
   }
 
-  // Distinct new edges.
+  // Distinct edges that the graph lacks, with a violated one if there is any.
   std::vector<PricedEdge> price(const Duals& duals, std::size_t round,
                                 bool is_nearly_done) {
     // Data that is still far from settled after a few rounds gets more edges in each,
@@ -129,9 +139,8 @@ class PriceAndRepair {
     const std::size_t wanted = first_edges_per_vertex
                                << std::min<std::size_t>(round / 3, 6);
     const std::size_t affordable = std::max<std::size_t>(8, (1 << 22) / graph_.size());
-    const Pricing pricing{
-        duals,     grid_, graph_, search_.rules(), std::min(wanted, affordable),
-        is_unique_};
+    const Pricing pricing{duals, grid_, graph_, search_.rules(),
+                          std::min(wanted, affordable)};
 
     // The last few violated pairs are found sooner by exact pricing than by bridges.
     std::vector<PricedEdge> edges;
@@ -192,12 +201,11 @@ class PriceAndRepair {
   const PairSearch& search_;
   Runner& runner_;
   Vertex ghost_;  // the extra vertex that takes one of an odd number of rows
-  bool is_unique_;
   WeightGrid grid_;
   Pricer& pricer_;
   Substitutes substitutes_;
   Graph graph_;
-  std::vector<Weight> guesses_;  // at the duals, if there are any
+  std::vector<Weight> guesses_;  // the duals to start from, or empty
   std::optional<Bridges> bridges_;
   std::optional<BlossomSolver> solver_;  // empty if the next solve starts afresh
 };

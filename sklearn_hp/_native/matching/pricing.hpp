@@ -72,30 +72,32 @@ inline std::size_t count_violated(const std::vector<PricedEdge>& edges) {
                        [](auto& edge) { return edge.slack < 0; });
 }
 
-// Sorts the edges by their ends, and drops repeats.
+// Sorts the edges by their ends, and drops repeats. The host may round the two
+// directions of a pair differently, so the slack decides which copy stays.
 inline void keep_distinct(std::vector<PricedEdge>& edges) {
   for (PricedEdge& priced : edges) {
     if (priced.edge.u > priced.edge.v) std::swap(priced.edge.u, priced.edge.v);
   }
   const auto ends = [](const PricedEdge& e) { return std::pair(e.edge.u, e.edge.v); };
   const auto same_ends = [&](auto& a, auto& b) { return ends(a) == ends(b); };
-  std::sort(edges.begin(), edges.end(),
-            [&](auto& a, auto& b) { return ends(a) < ends(b); });
+  std::sort(edges.begin(), edges.end(), [&](auto& a, auto& b) {
+    return same_ends(a, b) ? a.slack < b.slack : ends(a) < ends(b);
+  });
   edges.erase(std::unique(edges.begin(), edges.end(), same_ends), edges.end());
 }
 
-// One round of pricing. Searches may filter as they like; this has the last word.
+// One round of pricing. Searches only filter, and `offer` decides on exact integers.
 struct Pricing {
   const Duals& duals;
   const WeightGrid& grid;
   const Graph& graph;
   const PairRules& rules;
   std::size_t per_vertex;  // how many of its worst pairs a vertex should bring in
-  bool looks_ahead;        // whether it may also bring in nearly violated ones
 
-  // The duals that v shares with all the neighbours that are near beside its potential.
-  // In a far cluster they are most of that potential, and violate no pair within it. So
-  // vertices whose potential is high without them are priced first.
+  // The duals that v shares with all its close neighbours, those whose edges weigh
+  // under half its potential. In a far cluster these duals are most of the potential,
+  // yet they violate no pair within the cluster. So vertices whose potential is high
+  // without them are priced first.
   Weight of_cluster(Vertex v) const {
     Weight least = any_slack;
     for (Graph::Arc arc = graph.begin(v); arc != graph.end(v); ++arc) {

@@ -12,7 +12,8 @@ constexpr std::size_t partners_per_island = 6;
 constexpr std::size_t edges_per_sweep = 2;
 constexpr int max_sweeps = 4;
 
-// The islands of all the pairs tried in one round hold each vertex this often at most.
+// The islands that one round visits hold at most this many times the number of
+// vertices, which keeps the shortcut cheaper than exact pricing.
 constexpr std::size_t work_per_vertex = 16;
 
 // The connected components, largest first.
@@ -39,7 +40,7 @@ std::vector<std::vector<Vertex>> components(const Graph& graph, Vertex n_vertice
   return found;
 }
 
-// A smaller set fits into a list of partners whole.
+// A smaller set needs no substitutes, since all of it fits into one list of partners.
 constexpr Vertex min_set_size = 8;
 
 }  // namespace
@@ -49,20 +50,22 @@ Bridges::Bridges(const PairSearch& search, const Graph& candidates,
     : search_(search) {
   if (!search.single_pairs_are_cheap()) return;
   islands_ = components(candidates, search.size(), search.runner());
-  // Beside one dominant island, exact pricing has few vertices to search from anyway.
+  // If one island holds nearly all vertices, exact pricing has few vertices to search
+  // from anyway.
   const bool has_mainland = islands_[0].size() > 0.9 * search.size();
   const auto affordable = static_cast<std::size_t>(12 * std::sqrt(search.size()));
   islands_.resize(has_mainland ? 0
                                : std::min({islands_.size(), affordable, max_islands}));
 
-  gaps_.resize(islands_.size());
+  weights_.resize(islands_.size());
   search.runner().run(islands_.size(), [&](std::size_t a) {
     std::vector<MeasuredEdge> pairs;
     for (std::size_t b = 0; b < a; ++b) {
       pairs.push_back({islands_[a][0], islands_[b][0], 0});
     }
     search.measure({pairs.data(), pairs.size()});
-    for (const MeasuredEdge& pair : pairs) gaps_[a].push_back(grid.weight(pair.length));
+    for (const MeasuredEdge& pair : pairs)
+      weights_[a].push_back(grid.weight(pair.length));
   });
 }
 
@@ -96,11 +99,11 @@ std::vector<PricedEdge> Bridges::tightest_island_pairs(const Duals& duals) const
   for (Vertex a = 0; a < n_islands; ++a) {
     search_.runner().poll();
     for (Vertex b = 0; b < a; ++b) {
-      const Weight gap = gaps_[a][b];
-      const Weight unshared = gap - potentials[a] - potentials[b];
+      const Weight weight = weights_[a][b];
+      const Weight unshared = weight - potentials[a] - potentials[b];
       if (unshared >= std::max(tightest.bound(a), tightest.bound(b))) continue;
-      const PricedEdge pair{{a, b, gap},
-                            duals.slack(islands_[a][0], islands_[b][0], gap)};
+      const PricedEdge pair{{a, b, weight},
+                            duals.slack(islands_[a][0], islands_[b][0], weight)};
       tightest.offer(a, pair);
       tightest.offer(b, pair);
     }

@@ -30,8 +30,8 @@ class Bridges {
 
   const PairSearch& search_;
   std::vector<Island> islands_;
-  // [a][b], b < a: between the first vertices of two islands.
-  std::vector<std::vector<Weight>> gaps_;
+  // Entry [a][b], for b < a, is the weight between the first vertices of two islands.
+  std::vector<std::vector<Weight>> weights_;
 };
 
 // All the rows of a large tie set, or of a large tight group, have the same few best
@@ -53,7 +53,7 @@ class Substitutes {
   const PairSearch& search_;
   std::vector<std::vector<Vertex>> sets_;
   std::vector<Vertex> set_of_;  // by vertex, or no_vertex; empty if there are no sets
-  std::minstd_rand random_;
+  std::minstd_rand random_;     // the standard fixes its output, but no distribution's
 };
 
 }  // namespace hp

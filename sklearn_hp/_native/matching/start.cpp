@@ -1,3 +1,6 @@
+// A greedy pass pairs each vertex with a recent one that it may join. Those left
+// waiting, mostly of one group, are then fitted in by splitting existing pairs. The
+// result's length also sets the unit of the solver's integer weights.
 #include "start.hpp"
 
 #include <algorithm>

@@ -1,3 +1,9 @@
+// Pricing by tiles has three steps. Distances to a sample of vertices, the anchors,
+// give a guess at each dual. One pass over all pairs then lists each vertex's best
+// partners under those guesses, and the list's bound gives the vertex a radius. In each
+// round the lists are priced first, which is cheap. Only when they hold no violated
+// pair are the suspects, whose potential exceeds their radius, scanned against all
+// vertices.
 #include "tile_pricer.hpp"
 
 #include <cmath>
@@ -58,7 +64,7 @@ std::vector<float> guess_all_duals(const NeighborLists& to_anchors) {
   return guesses;
 }
 
-// Z(v, v), for which any large value will do.
+// What a vertex shares with itself, Z(v, v) in `rescan`. Any large value will do.
 constexpr Weight shared_with_itself = 8 * full_scale;
 
 Weight shared_with(const Duals& duals, Vertex v, Vertex pivot) {
@@ -149,7 +155,7 @@ std::vector<PricedEdge> rescan(const TileSearch& search, const Pricing& pricing,
 
   PricedLists worst(suspects.size(), pricing.per_vertex, 0);
   // A pair that is nearly violated would be likely to cost another rescan.
-  for (std::size_t list = 0; pricing.looks_ahead && list < suspects.size(); ++list) {
+  for (std::size_t list = 0; list < suspects.size(); ++list) {
     const Vertex v = suspects[list];
     const Weight own_excess = grid.weight(excess[v]) - pricing.of_cluster(v);
     worst.restart(list, std::clamp<Weight>(own_excess, 0, full_scale / 4) * 4);
@@ -172,7 +178,7 @@ std::vector<PricedEdge> rescan(const TileSearch& search, const Pricing& pricing,
         continue;
       }
       const Weight own = duals.potential(v) + worst.bound(list);
-      // No weight is negative. This spares masses of identical rows.
+      // No weight is negative, so this rules out a whole tile of identical rows.
       if (own + summary.highest_potential <= 2 * least_shared) continue;
       scan.add_row(v, list,
                    {grid.length_above(own - 2 * shared + pivot),
@@ -237,8 +243,8 @@ std::vector<PricedEdge> TilePricer::price_lists(const Pricing& pricing) const {
   return joined(found);
 }
 
-// A vertex's excess is its potential less its radius. An unlisted pair is violated only
-// if its two excesses sum to more than twice what it shares, so one of them is
+// A vertex's excess is its potential minus its radius. An unlisted pair is violated
+// only if its two excesses sum to more than twice what it shares, so one of them is
 // positive.
 std::vector<PricedEdge> TilePricer::price_unlisted(const Pricing& pricing) const {
   const Duals& duals = pricing.duals;

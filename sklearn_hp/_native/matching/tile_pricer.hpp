@@ -7,9 +7,9 @@
 namespace hp {
 
 // In many dimensions a few hubs are everyone's nearest neighbours, yet each can be
-// matched only once. So partners are ranked by their length less a guess at their dual.
-// One pass lists each vertex's best partners; later passes cover only the few vertices
-// whose potential has outgrown what their list can vouch for.
+// matched only once. So partners are ranked by their length minus a guess at their
+// dual. One pass lists each vertex's best partners; later passes cover only the few
+// vertices whose potential has outgrown what their list can vouch for.
 class TilePricer final : public Pricer {
  public:
   // Without guesses, it makes its own from a sample of the vertices.

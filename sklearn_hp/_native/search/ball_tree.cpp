@@ -1,3 +1,6 @@
+// The tree is built from the bottom up, by joining up to 16 near balls in a node. A
+// search goes depth first, best branch first. It skips a branch when the distance to
+// its ball plus its lowest price cannot beat the offers found so far.
 #include "ball_tree.hpp"
 
 #include <utility>

@@ -52,7 +52,8 @@ class BallTree {
     Fan fan{};
     Branch branch[fan_width] = {};
     Vertex group[fan_width] = {};  // of all the branch's rows, or no_vertex
-    bool has_risen = false;        // a price, since the parent last looked
+    bool has_risen = false;        // whether a price rose since the parent last looked
+    char padding[cache_line - 1] = {};  // so that the next node starts a cache line too
   };
 
   // What a parent needs to know of a branch.
@@ -82,13 +83,13 @@ class BallTree {
   std::size_t n_features_;
   bool squared_;
   Kernels kernels_;
-  std::vector<float> rows_;  // less their mean
+  std::vector<float> rows_;  // minus their mean
   std::vector<float> prices_;
   std::vector<std::size_t> slots_;  // by row: node * fan_width + branch
-  std::vector<Node> nodes_;         // the root is last
+  AlignedVector<Node> nodes_;       // the root is last
   std::vector<float> centers_;      // by node, then feature, then branch
-  std::vector<Offer> found_;        // in the present search
-  std::vector<float> values_;       // of those
+  std::vector<Offer> found_;        // the offers of the present search
+  std::vector<float> values_;       // their costs plus prices
   std::size_t work_ = 0;
 };
 

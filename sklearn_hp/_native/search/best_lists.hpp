@@ -21,7 +21,7 @@ class BestLists {
 
   std::size_t size() const { return heads_.size(); }
 
-  // Sorted by key.
+  // Sorted by key. Of equal keys, the one that was offered first comes first.
   Span<const Entry> operator[](std::size_t list) const {
     return {&entries_[list * capacity_], heads_[list].size};
   }

@@ -1,7 +1,7 @@
 // Euclidean tiles of a wide dense matrix, filtered by a product of bytes. The pairs
 // that pass are filtered again, one by one, by a product of 12-bit integers.
 //
-// Let a and b be two rows less a common centre. Each is rounded to a scale of its own
+// Let a and b be two rows minus a common centre. Each is rounded to a scale of its own
 // times small integers, a = a' + e, so the product a'.b' is exact. Then
 // a.b = a'.b' + e_a.b + a'.e_b, and 2 |x| |y| <= t |x|^2 + |y|^2 / t for any t > 0. So
 //
@@ -23,8 +23,8 @@ constexpr std::size_t max_features = 1 << 15;
 constexpr double least_scale = 0x1p-60;
 constexpr double underflow_error = 0x1p-100;
 
-// By timings, bytes pay from these sizes on, and while a probe lets no more of the
-// sample through than max_passed, of which three would pass any filter.
+// In timings, bytes beat floats from these sizes on, as long as the filter lets through
+// at most max_passed sampled rows for each probe. Even a perfect filter passes three.
 constexpr std::size_t min_features = 96;
 constexpr Vertex min_rows = 8000;
 constexpr Vertex n_sampled = 1024;
@@ -34,11 +34,11 @@ constexpr std::size_t max_passed = 24;
 struct RoundedRow {
   float scale;
   float floor;
-  float margin;      // |a|^2 less the floor
+  float margin;      // |a|^2 minus the floor
   std::int32_t sum;  // of its integers
 };
 
-// Rows less their centre, each rounded to integers of at most `largest` in size.
+// Rows minus their centre, each rounded to integers of at most `largest` in size.
 template <class Integer>
 class RoundedRows {
  public:
@@ -202,7 +202,7 @@ class ByteTile final : public Tile {
   }
 
   void scan(Scan& scan) const override {
-    TermArrays<max_columns> columns = terms_;
+    alignas(cache_line) TermArrays<max_columns> columns = terms_;
     for (std::size_t c = 0; c < columns_.size(); ++c)
       columns.set_reach(c, scan.column_reach[c]);
     for (std::uint32_t top = 0; top < scan.rows.size(); top += panel_height) {
@@ -258,7 +258,7 @@ class ByteTile final : public Tile {
   std::vector<Vertex> columns_;
   std::size_t depth_;
   int raised_by_;
-  std::vector<StripRow<Quad>> values_;  // strip by strip
+  AlignedVector<StripRow<Quad>> values_;  // strip by strip
   TermArrays<max_columns> terms_;
 };
 

@@ -1,6 +1,6 @@
 // Euclidean tiles of a dense matrix, filtered by a float32 matrix product.
 //
-// Let a and b be a row and a column, less a centre near the tile's columns, and let
+// Let a and b be a row and a column, minus a centre near the tile's columns, and let
 // u = 2^-24. Rounding a and b to float32 and summing d products moves -2 a.b by at most
 // 2 (d + 3) u |a| |b| to first order, and the additions after it cost under
 // 5 u (|a|^2 + |b|^2). Twice these margins are taken off, the first as one more feature
@@ -39,7 +39,7 @@ class DenseTile final : public Tile {
   }
 
   void scan(Scan& scan) const override {
-    TermArrays<max_columns> columns = terms_;
+    alignas(cache_line) TermArrays<max_columns> columns = terms_;
     for (std::size_t c = 0; c < n_columns_; ++c) {
       columns.set_reach(c, scan.column_reach[c]);
     }
@@ -100,9 +100,10 @@ class DenseTile final : public Tile {
     float* values = &scan.floats[rows.size * depth_];
     const double norm = center(scan.rows[row], values);
     const double from_center = std::sqrt(norm);
-    const double gap = from_center - radius_ - 0x1p-28 * from_center;
+    const double clearance = from_center - radius_ - 0x1p-28 * from_center;
     const Reach& reach = scan.row_reach[row];
-    if (gap > 0 && (source_.squared ? gap * gap : gap) > joint_reach(reach, widest)) {
+    if (clearance > 0 && (source_.squared ? clearance * clearance : clearance) >
+                             joint_reach(reach, widest)) {
       return;
     }
 
@@ -145,8 +146,8 @@ class DenseTile final : public Tile {
   std::size_t depth_;  // the features, and one more for the margin
   double product_error_;
   std::vector<double> center_;
-  double radius_ = 0;                    // of the columns around the centre
-  std::vector<StripRow<float>> values_;  // centred, times -2; strip by strip
+  double radius_ = 0;                      // of the columns around the centre
+  AlignedVector<StripRow<float>> values_;  // centred, times -2; strip by strip
   TermArrays<max_columns> terms_;
 };
 

@@ -10,10 +10,11 @@ namespace {
 
 constexpr std::size_t max_columns = 4 * strip_width;
 
-class GapSource final : public TileSource {
+class DifferenceSource final : public TileSource {
  public:
-  GapSource(const DenseRows& data, Gaps gaps, Instructions instructions)
-      : data(data), gaps(gaps), kernels(choose_kernels(instructions)) {}
+  DifferenceSource(const DenseRows& data, Combination combination,
+                   Instructions instructions)
+      : data(data), combination(combination), kernels(choose_kernels(instructions)) {}
 
   std::size_t tile_width() const override { return max_columns; }
   bool hits_are_exact() const override { return true; }
@@ -29,25 +30,29 @@ class GapSource final : public TileSource {
       const double *a = data.row(rows[pair.u]), *b = data.row(rows[pair.v]);
       double total = 0;
       for (std::size_t f = 0; f < data.n_features; ++f) {
-        const double gap = std::abs(a[f] - b[f]);
-        total = gaps == Gaps::largest ? std::max(total, gap)
-                                      : total + (gaps == Gaps::summed ? gap : gap > 0);
+        const double difference = std::abs(a[f] - b[f]);
+        total = combination == Combination::largest
+                    ? std::max(total, difference)
+                    : total + (combination == Combination::summed ? difference
+                                                                  : difference > 0);
       }
       pair.length = total * factor();
     }
   }
 
   // A count becomes a share.
-  double factor() const { return gaps == Gaps::counted ? 1.0 / data.n_features : 1; }
+  double factor() const {
+    return combination == Combination::counted ? 1.0 / data.n_features : 1;
+  }
 
   DenseRows data;
-  Gaps gaps;
+  Combination combination;
   Kernels kernels;
 };
 
-class GapTile final : public Tile {
+class DifferenceTile final : public Tile {
  public:
-  GapTile(const GapSource& source, const std::vector<Vertex>& columns)
+  DifferenceTile(const DifferenceSource& source, const std::vector<Vertex>& columns)
       : source_(source),
         n_columns_(columns.size()),
         values_((n_columns_ + strip_width - 1) / strip_width * strip_size()) {
@@ -65,8 +70,9 @@ class GapTile final : public Tile {
     for (std::size_t first = 0; first < n_columns_; first += strip_width) {
       const double* strip = &values_[first / strip_width * strip_size()];
       for (std::size_t row = 0; row < scan.rows.size(); ++row) {
-        source_.kernels.combine_gaps(source_.data.row(scan.rows[row]), strip,
-                                     source_.data.n_features, source_.gaps, distances);
+        source_.kernels.combine_differences(source_.data.row(scan.rows[row]), strip,
+                                            source_.data.n_features,
+                                            source_.combination, distances);
         for (double& distance : distances) distance *= factor;
         scan.keep_wanted(row, first,
                          {distances, std::min(strip_width, n_columns_ - first)});
@@ -77,7 +83,7 @@ class GapTile final : public Tile {
  private:
   std::size_t strip_size() const { return strip_width * source_.data.n_features; }
 
-  const GapSource& source_;
+  const DifferenceSource& source_;
   std::size_t n_columns_;
   std::vector<double> values_;  // strip by strip, and within each feature by feature
 };
@@ -137,8 +143,8 @@ class JaccardTile final : public Tile {
   std::vector<Vertex> columns_;
 };
 
-std::unique_ptr<Tile> GapSource::make_tile(std::vector<Vertex> columns) const {
-  return std::make_unique<GapTile>(*this, columns);
+std::unique_ptr<Tile> DifferenceSource::make_tile(std::vector<Vertex> columns) const {
+  return std::make_unique<DifferenceTile>(*this, columns);
 }
 
 std::unique_ptr<Tile> JaccardSource::make_tile(std::vector<Vertex> columns) const {
@@ -147,9 +153,10 @@ std::unique_ptr<Tile> JaccardSource::make_tile(std::vector<Vertex> columns) cons
 
 }  // namespace
 
-std::unique_ptr<TileSource> make_gap_source(const DenseRows& data, Gaps gaps,
-                                            Instructions instructions) {
-  return std::make_unique<GapSource>(data, gaps, instructions);
+std::unique_ptr<TileSource> make_difference_source(const DenseRows& data,
+                                                   Combination combination,
+                                                   Instructions instructions) {
+  return std::make_unique<DifferenceSource>(data, combination, instructions);
 }
 
 std::unique_ptr<TileSource> make_jaccard_source(const BitRows& data,

@@ -12,6 +12,7 @@ class EuclideanSource : public TileSource {
       : data(data), squared(squared), kernels(choose_kernels(instructions)) {}
 
   bool hits_are_exact() const override { return false; }
+  bool hits_depend_on_processor() const override { return true; }
 
   std::vector<Vertex> row_order(Runner& runner) const override {
     return spatial_order(data, tile_width(), runner);

@@ -52,8 +52,8 @@ class HostSource final : public TileSource {
     return std::make_unique<HostTile>(host_, std::move(columns));
   }
 
-  // The host computes only whole blocks, and each call is dear. Small blocks around a
-  // few dozen pairs waste the least.
+  // The host computes only whole blocks, and each call is expensive. Small blocks
+  // around a few dozen pairs waste the least.
   void fill_distances(Span<MeasuredEdge> pairs, const Vertex* rows) const override {
     std::vector<double> block;
     for (std::size_t first = 0; first < pairs.size;) {

@@ -44,7 +44,7 @@ double sum_above(double length) {
 }
 
 // No vertex of a node, whose box is at `sum` from v, is nearer than this. Identical
-// rows are all equally far, so a mass of them that ties with a bound is passed by.
+// rows are all equally far, so a node of them that ties with a bound is skipped.
 template <class Norm>
 double least_length(const PairRules& rules, const NodeParts& tie_sets, Vertex v,
                     KdShape::Node node, double sum) {

@@ -27,24 +27,34 @@ HP_INLINE std::int32_t word_of(const Quad& quad) {
   return word;
 }
 
-// Sums (a - b)^2 in eight lanes, and writes a - b to `out` if `keep`.
-template <bool keep>
+// Sums (a - b)^2, and writes a - b to `out` if `keep`. There are eight partial sums
+// however wide the vectors are, so that every processor rounds alike.
+template <class Set, bool keep>
 HP_INLINE double subtract(const double* a, const double* b, std::size_t size,
                           float* out) {
-  Vector<double, 8> sums{};
+  using Doubles = typename Set::Doubles;
+  constexpr std::size_t lanes = sizeof(Doubles) / sizeof(double);
+  Doubles totals[8 / lanes] = {};
   std::size_t k = 0;
   for (; k + 8 <= size; k += 8) {
-    Vector<double, 8> difference, right;
-    load(difference, a + k);
-    load(right, b + k);
-    difference -= right;
-    sums += difference * difference;
-    if (keep) {
-      Vector<float, 8> narrowed;
-      convert(narrowed, difference);
-      std::memcpy(out + k, &narrowed, sizeof narrowed);
+    HP_UNROLL
+    for (std::size_t part = 0; part < 8 / lanes; ++part) {
+      const std::size_t first = k + part * lanes;
+      Doubles difference, right;
+      load(difference, a + first);
+      load(right, b + first);
+      difference -= right;
+      totals[part] += difference * difference;
+      if (keep) {
+        Vector<float, lanes> narrowed;
+        convert(narrowed, difference);
+        std::memcpy(out + first, &narrowed, sizeof narrowed);
+      }
     }
   }
+  double sums[8];
+  HP_UNROLL
+  for (std::size_t s = 0; s < 8; ++s) sums[s] = totals[s / lanes][s % lanes];
   double sum = ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
                ((sums[1] + sums[5]) + (sums[3] + sums[7]));
   for (; k < size; ++k) {
@@ -145,7 +155,7 @@ HP_INLINE std::int64_t short_product(const std::int16_t* a, const std::int16_t* 
   return total;
 }
 
-template <class Set, Gaps gaps>
+template <class Set, Combination combination>
 HP_INLINE void combine(const double* row, const double* strip, std::size_t size,
                        double* out) {
   using Doubles = typename Set::Doubles;
@@ -156,13 +166,13 @@ HP_INLINE void combine(const double* row, const double* strip, std::size_t size,
     for (std::size_t f = 0; f < size; ++f) {
       HP_UNROLL
       for (std::size_t c = 0; c < n_vectors; ++c) {
-        Doubles gap;
-        load(gap, strip + f * strip_width + left + c * lanes);
-        gap -= row[f];
-        drop_sign(gap);
-        if (gaps == Gaps::summed) totals[c] += gap;
-        if (gaps == Gaps::largest) keep_larger(totals[c], gap);
-        if (gaps == Gaps::counted) count_positive(totals[c], gap);
+        Doubles difference;
+        load(difference, strip + f * strip_width + left + c * lanes);
+        difference -= row[f];
+        drop_sign(difference);
+        if (combination == Combination::summed) totals[c] += difference;
+        if (combination == Combination::largest) keep_larger(totals[c], difference);
+        if (combination == Combination::counted) count_positive(totals[c], difference);
       }
     }
     std::memcpy(out + left, totals, sizeof totals);
@@ -171,10 +181,12 @@ HP_INLINE void combine(const double* row, const double* strip, std::size_t size,
 
 template <class Set>
 HP_INLINE void combine_any(const double* row, const double* strip, std::size_t size,
-                           Gaps gaps, double* out) {
-  if (gaps == Gaps::summed) return combine<Set, Gaps::summed>(row, strip, size, out);
-  if (gaps == Gaps::largest) return combine<Set, Gaps::largest>(row, strip, size, out);
-  combine<Set, Gaps::counted>(row, strip, size, out);
+                           Combination combination, double* out) {
+  if (combination == Combination::summed)
+    return combine<Set, Combination::summed>(row, strip, size, out);
+  if (combination == Combination::largest)
+    return combine<Set, Combination::largest>(row, strip, size, out);
+  combine<Set, Combination::counted>(row, strip, size, out);
 }
 
 template <class Set>
@@ -186,17 +198,17 @@ HP_INLINE void appraise_fan(const float* row, const float* centers, std::size_t 
   out.wanted = 0;
   for (std::size_t left = 0; left < fan_width; left += lanes) {
     // Two sums, so that an addition need not wait for the last.
-    Floats costs{}, odd{}, gap, values;
+    Floats costs{}, odd{}, difference, extents, values;
     for (std::size_t f = 0; f < size; ++f) {
-      load(gap, centers + f * fan_width + left);
-      gap -= row[f];
-      costs += gap * gap;
+      load(difference, centers + f * fan_width + left);
+      difference -= row[f];
+      costs += difference * difference;
       std::swap(costs, odd);
     }
     costs += odd;
     Set::take_roots(costs);
-    load(gap, fan.extents + left);
-    costs -= gap;
+    load(extents, fan.extents + left);
+    costs -= extents;
     keep_larger(costs, zeros);
     if (squared) costs *= costs;
     load(values, fan.prices + left);
@@ -225,15 +237,16 @@ HP_INLINE void appraise_fan(const float* row, const float* centers, std::size_t 
   }                                                                                  \
   attributes static double center(const double* row, const double* center,           \
                                   std::size_t size, float* out) {                    \
-    return subtract<true>(row, center, size, out);                                   \
+    return subtract<Set, true>(row, center, size, out);                              \
   }                                                                                  \
   attributes static double squared_distance(const double* a, const double* b,        \
                                             std::size_t size) {                      \
-    return subtract<false>(a, b, size, nullptr);                                     \
+    return subtract<Set, false>(a, b, size, nullptr);                                \
   }                                                                                  \
-  attributes static void combine_gaps(const double* row, const double* strip,        \
-                                      std::size_t size, Gaps gaps, double* out) {    \
-    combine_any<Set>(row, strip, size, gaps, out);                                   \
+  attributes static void combine_differences(const double* row, const double* strip, \
+                                             std::size_t size,                       \
+                                             Combination combination, double* out) { \
+    combine_any<Set>(row, strip, size, combination, out);                            \
   }                                                                                  \
   attributes static void appraise(const float* row, const float* centers,            \
                                   std::size_t size, const Fan& fan, bool squared,    \
@@ -379,9 +392,15 @@ struct Avx512Vnni : Avx512 {
 
 template <class Set>
 Kernels kernels_of() {
-  return {Set::multiply,        Set::multiply_bytes, Set::largest_byte,
-          Set::multiply_shorts, Set::center,         Set::squared_distance,
-          Set::combine_gaps,    Set::appraise,       Set::count_shared};
+  return {Set::multiply,
+          Set::multiply_bytes,
+          Set::largest_byte,
+          Set::multiply_shorts,
+          Set::center,
+          Set::squared_distance,
+          Set::combine_differences,
+          Set::appraise,
+          Set::count_shared};
 }
 
 }  // namespace
@@ -389,7 +408,8 @@ Kernels kernels_of() {
 Instructions best_instructions() {
 #if defined(HP_X86_DISPATCH)
   if (HP_SUPPORTS("avx2") && HP_SUPPORTS("fma")) {
-    if (!HP_SUPPORTS("avx512f") || !HP_SUPPORTS("avx512bw")) return Instructions::avx2;
+    const bool has_avx512 = HP_SUPPORTS("avx512f") && HP_SUPPORTS("avx512bw");
+    if (!has_avx512 || !avx512_is_safe) return Instructions::avx2;
     return HP_SUPPORTS("avx512vnni") ? Instructions::avx512_vnni : Instructions::avx512;
   }
 #endif

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "aligned_vector.hpp"
 #include "tile_source.hpp"
 
 namespace hp {
@@ -29,7 +30,7 @@ struct Quad {
 template <class Value>
 struct Operands {
   const Value* rows[panel_height];  // `depth` values each
-  const Value* strip;  // `depth` times strip_width values, aligned to 64 bytes
+  const Value* strip;               // `depth` times strip_width values
   std::size_t depth;
   Terms of_rows;
   Terms of_columns;
@@ -69,7 +70,7 @@ inline float float_above(double reach) {
 // Room for the Terms of a panel or of a tile. An infinite norm keeps padding from being
 // wanted.
 template <std::size_t size>
-struct alignas(64) TermArrays {
+struct TermArrays {
   TermArrays() {
     std::fill(norms, norms + size, std::numeric_limits<float>::infinity());
   }
@@ -91,21 +92,22 @@ struct alignas(64) TermArrays {
 
 // One feature, or one Quad, of every column of a strip.
 template <class Value>
-struct alignas(64) StripRow {
+struct StripRow {
   Value values[strip_width];
 };
 
+// The second filter of the byte tiles rounds to integers of 12 bits.
 constexpr int largest_short = 2047;
 
-// The branches of a node in a ball tree.
+// The number of branches of a node in a ball tree.
 constexpr std::size_t fan_width = 16;
 
-struct alignas(64) Fan {
+struct Fan {
   float extents[fan_width];  // taken off the distance to a branch's centre
   float prices[fan_width];
 };
 
-struct alignas(64) Appraisal {
+struct alignas(cache_line) Appraisal {
   float costs[fan_width];   // that distance, or its square
   float values[fan_width];  // the cost plus the price
   std::uint64_t wanted;     // bit c: the value is below the bound
@@ -132,8 +134,8 @@ struct Kernels {
 
   // A row against a strip of columns, which is laid out feature by feature. Writes
   // strip_width totals, the same to the last bit with any instructions.
-  void (*combine_gaps)(const double* row, const double* strip, std::size_t size,
-                       Gaps gaps, double* out);
+  void (*combine_differences)(const double* row, const double* strip, std::size_t size,
+                              Combination combination, double* out);
 
   // A row against the centres of a fan, which are laid out likewise.
   void (*appraise)(const float* row, const float* centers, std::size_t size,

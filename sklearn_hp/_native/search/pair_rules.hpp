@@ -17,7 +17,7 @@ class PairRules {
   // Vertex v is row rows[v].
   PairRules(const Constraints& constraints, const std::vector<Vertex>& rows);
 
-  // Ties are broken by at most 2^-32 of this distance, which should be a short one.
+  // Breaking a tie adds at most 2^-32 of this distance, which should be a short one.
   void set_tie_scale(double distance) { tie_scale_ = distance; }
 
   // Each vertex's group, or null.
@@ -36,8 +36,8 @@ class PairRules {
   }
 
   // The distance, raised by at most 2^-32 of itself by a hash of the pair's tie sets.
-  // That makes the optimal graph unique, so that on tied data it depends neither on the
-  // search that found it nor on the last bits of the distances. Identical rows prefer
+  // That settles nearly all ties between graphs, whatever the search and the last bits
+  // of the distances. It cannot tell identical rows apart. Among themselves they prefer
   // neighbours in order, which joins them in a path and not in a star.
   double length(Vertex u, Vertex v, double distance) const {
     if (distance == 0) return 0x1p-1000 * std::abs(u - v);

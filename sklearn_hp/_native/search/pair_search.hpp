@@ -31,11 +31,6 @@ class PairSearch {
   // The same on all threads, from the thread that owns the runner.
   void measure_many(std::vector<MeasuredEdge>& pairs) const;
 
-  // Among equal optima the solver's path picks one, so tuning that path would change
-  // released numbers. Identical rows can swap partners. Other ties are broken by a
-  // hash, which the integer weights do not always resolve when there are many.
-  bool matching_is_unique() const;
-
   // Fills list k with the nearest neighbours of the k-th vertex of the query, at their
   // exact lengths, up to the list's capacity and bound.
   virtual void find_nearest(const NearestQuery& query, NeighborLists& lists) const = 0;

@@ -142,9 +142,9 @@ class SparseTile final : public Tile {
   // From the lengths of the row and the columns alone. Negative if they say nothing.
   double least_distance(Vertex row) const {
     const double length = std::sqrt(source_.squared_norms[row]);
-    const double gap = std::max(length - longest_, shortest_ - length) -
-                       source_.relative_error * (length + longest_);
-    return source_.squared ? gap * std::abs(gap) : gap;
+    const double clearance = std::max(length - longest_, shortest_ - length) -
+                             source_.relative_error * (length + longest_);
+    return source_.squared ? clearance * std::abs(clearance) : clearance;
   }
 
   void add_products(Vertex row, const std::vector<std::int32_t>& place,

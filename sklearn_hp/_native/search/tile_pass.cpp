@@ -1,3 +1,7 @@
+// Each pair of tiles is scanned once, and a hit is offered to the lists of both its
+// ends. As a list fills, its bound falls, and the tiles' filter lets fewer pairs
+// through. Threads work on pairs of tiles that share no list, so they need no locks,
+// and every list gets its offers in the same order however many threads there are.
 #include "tile_pass.hpp"
 
 #include "spatial_order.hpp"
@@ -17,7 +21,8 @@ double rounded_up(double term) {
   return term + 0x1p-48 * std::abs(term);
 }
 
-// Whether a hit may enter a list. If so, its length is made good enough to rank it by.
+// Whether a hit may enter a list. If so, its lower bound is replaced by its exact
+// length where the bound is too rough to rank it by, or the search wants exact lists.
 bool prepare(const TileSearch& search, MeasuredEdge& hit, bool is_close) {
   if (!search.rules().allowed(hit.u, hit.v)) return false;
   if (!is_close || search.shortlists_are_exact()) search.sharpen(hit);

@@ -1,5 +1,5 @@
 // The one pass over all pairs that lists each vertex's best partners, and the sample of
-// vertices that prepares it. Partner v is ranked by its length less discounts[v].
+// vertices that prepares it. Partner v is ranked by its length minus discounts[v].
 #pragma once
 
 #include "tile_search.hpp"
@@ -25,9 +25,10 @@ class Anchors {
   std::vector<VertexTile> tiles_;
 };
 
-// Lengths in the lists are close lower bounds. Each list starts with the bound that
-// its vertex has in `to_anchors`, which spares most of the early insertions. The result
-// does not depend on the number of threads.
+// Lengths in the lists are close lower bounds, unless the search's shortlists are
+// exact. Each list starts with the bound that its vertex has in `to_anchors`, which
+// spares most of the early insertions. The result does not depend on the number of
+// threads.
 NeighborLists list_all_pairs(const TileSearch& search, std::size_t n_kept,
                              const std::vector<float>& discounts,
                              const NeighborLists& to_anchors);

@@ -1,4 +1,10 @@
+// Vertices are numbered so that each run of them, a tile, lies close together. A scan
+// puts many rows against one tile, and returns as hits the pairs that may be within
+// their reach, each with a lower bound on its distance. Only hits are ever measured
+// exactly, so most pairs cost no more than their share of a matrix product.
 #include "tile_search.hpp"
+
+#include <cmath>
 
 #include "spatial_order.hpp"
 #include "tile_pass.hpp"
@@ -7,8 +13,15 @@ namespace hp {
 namespace {
 
 constexpr std::size_t shortlist_size = 8;
-// The anchors bound a list at about one row in 80, which must leave it enough.
+// A list's first bound, from the anchors, lets in about one row in 80. With fewer rows
+// than this for each neighbour, too many lists would stay short.
 constexpr std::size_t rows_per_neighbor = 120;
+constexpr std::size_t max_tie_probes = 256;
+
+// Equal but for rounding, which grows with the rows' distance from the origin.
+bool are_tied(double a, double b) {
+  return std::abs(a - b) <= 0x1p-32 * a;
+}
 
 }  // namespace
 
@@ -18,6 +31,48 @@ TileSearch::TileSearch(std::unique_ptr<TileSource> source,
       source_(std::move(source)),
       tiles_(make_tiles(natural_order(size()))) {
   choose_tie_scale();
+  // Ranking by lower bounds is quicker, but then each processor takes its own path to
+  // the optimum. That does no harm unless several graphs are equally short.
+  shortlists_are_exact_ =
+      source_->hits_are_exact() || (source_->hits_depend_on_processor() && has_ties());
+}
+
+// Whether some rows are identical, or a sample shows the patterns that make graphs
+// equally short. The hash in PairRules::length settles a few such ties, which a sample
+// could miss, but has too few bits to settle thousands.
+bool TileSearch::has_ties() const {
+  if (rules().tie_sets()) return true;
+  const std::size_t n_probes = std::min<std::size_t>(size() / 64 + 1, max_tie_probes);
+  for (std::size_t probe = 0; probe < n_probes; ++probe) {
+    runner().poll();
+    if (has_ties_near(static_cast<Vertex>(probe * size() / n_probes))) return true;
+  }
+  return false;
+}
+
+// Looks at v's nearest vertices in its own tile. On a lattice, two of them are equally
+// far from v. On a line, one side of their triangle is the sum of the other two.
+bool TileSearch::has_ties_near(Vertex v) const {
+  std::vector<MeasuredEdge> pairs;
+  for (const Vertex other : tiles_[v / tile_width()].vertices) {
+    if (other != v) pairs.push_back({v, other, 0});
+  }
+  fill_distances({pairs.data(), pairs.size()});
+  NeighborLists lists(1, shortlist_size, infinity);
+  for (const MeasuredEdge& pair : pairs) lists.offer(0, {pair.length, pair.v, 0});
+
+  const Span<const Neighbor> nearest = lists[0];
+  for (std::size_t k = 1; k < nearest.size; ++k) {
+    const Neighbor &nearer = nearest[k - 1], &farther = nearest[k];
+    MeasuredEdge across{nearer.vertex, farther.vertex, 0};
+    fill_distances({&across, 1});
+    if (are_tied(nearer.length, farther.length) ||
+        are_tied(nearer.length + farther.length, across.length) ||
+        are_tied(nearer.length + across.length, farther.length)) {
+      return true;
+    }
+  }
+  return false;
 }
 
 VertexTile TileSearch::make_tile(std::vector<Vertex> vertices) const {
@@ -83,8 +138,9 @@ void TileSearch::find_nearest(const NearestQuery& query, NeighborLists& lists) c
   });
 }
 
-// One pass that meets each pair once lists a few more than are wanted, by lower bounds.
-// Where the exact lengths do not prove such a list complete, its vertex searches anew.
+// One pass that meets each pair once lists a few more than are wanted, perhaps by lower
+// bounds. Where the exact lengths do not prove such a list complete, its vertex
+// searches again.
 NeighborLists TileSearch::nearest_to_all(std::size_t n_neighbors) const {
   if (static_cast<std::size_t>(size()) <
       rows_per_neighbor * std::max(n_neighbors, shortlist_size)) {
@@ -108,9 +164,8 @@ NeighborLists TileSearch::nearest_to_all(std::size_t n_neighbors) const {
   NearestQuery doubtful;
   for (Vertex v = 0; v < size(); ++v) {
     const bool is_proven =
-        lists[v].size == n_neighbors && lists.bound(v) < rough.bound(v);
-    if (!is_proven || lists.bound(v) <= PairRules::negligible)
-      doubtful.vertices.push_back(v);
+        lists[v].size == n_neighbors && lists.bound(v) <= rough.bound(v);
+    if (!is_proven) doubtful.vertices.push_back(v);
   }
   NeighborLists again(doubtful.vertices.size(), n_neighbors, infinity);
   find_nearest(doubtful, again);

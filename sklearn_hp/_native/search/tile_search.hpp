@@ -61,7 +61,7 @@ class TileSearch final : public PairSearch {
   void find_nearest(const NearestQuery& query, NeighborLists& lists) const override;
   NeighborLists shortlists() const override;
   NeighborLists nearest_to_all(std::size_t n_neighbors) const override;
-  bool shortlists_are_exact() const override { return source_->hits_are_exact(); }
+  bool shortlists_are_exact() const override { return shortlists_are_exact_; }
   bool single_pairs_are_cheap() const override { return !source_->hits_are_exact(); }
 
   // Tile t holds the vertices from t * tile_width() on.
@@ -83,9 +83,12 @@ class TileSearch final : public PairSearch {
 
  private:
   void fill_distances(Span<MeasuredEdge> pairs) const override;
+  bool has_ties() const;
+  bool has_ties_near(Vertex v) const;
 
   std::unique_ptr<TileSource> source_;
   std::vector<VertexTile> tiles_;
+  bool shortlists_are_exact_ = false;
 };
 
 }  // namespace hp

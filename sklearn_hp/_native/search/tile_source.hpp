@@ -89,6 +89,9 @@ class TileSource {
   // Whether hits carry their true distances.
   virtual bool hits_are_exact() const = 0;
 
+  // Whether the hits' lower bounds differ between processors, in their last digits.
+  virtual bool hits_depend_on_processor() const { return false; }
+
   // Writes the true distance between rows[pair.u] and rows[pair.v] into each pair.
   virtual void fill_distances(Span<MeasuredEdge> pairs, const Vertex* rows) const = 0;
 };
@@ -107,12 +110,14 @@ std::unique_ptr<TileSource> make_byte_source(const DenseRows& data, bool squared
                                              Instructions instructions,
                                              bool only_if_faster, Runner& runner);
 
-// What is made of the gaps |a - b| between two rows' features: the Manhattan distance,
-// the Chebyshev distance, or from those above 0 the Hamming distance.
-enum class Gaps { summed, largest, counted };
+// How the differences |a - b| in each feature combine to a distance. Their sum is the
+// Manhattan distance, the largest is Chebyshev's, and the count of those above 0 is
+// Hamming's.
+enum class Combination { summed, largest, counted };
 
-std::unique_ptr<TileSource> make_gap_source(const DenseRows& data, Gaps gaps,
-                                            Instructions instructions);
+std::unique_ptr<TileSource> make_difference_source(const DenseRows& data,
+                                                   Combination combination,
+                                                   Instructions instructions);
 std::unique_ptr<TileSource> make_jaccard_source(const BitRows& data,
                                                 Instructions instructions);
 
