@@ -7,7 +7,7 @@ import re
 import sys
 import tarfile
 import zipfile
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 import openpyxl
@@ -69,10 +69,10 @@ def random_columns(rng):
     ]
     columns = {}
     for j in range(rng.integers(2, 7)):
-        gaps = rng.random(n) < rng.choice([0, 0.2])
+        missing = rng.random(n) < rng.choice([0, 0.2])
         values = makers[rng.integers(len(makers)) if j else 0]()
         columns[f"c{j} {rng.choice(WORDS)}"] = [
-            None if gap else value for gap, value in zip(gaps, values, strict=True)
+            None if m else value for m, value in zip(missing, values, strict=True)
         ]
     return columns | {"y": rng.choice(["yes", "no"], n).tolist()}
 
@@ -234,6 +234,7 @@ def test_arff_rows_are_split_as_weka_splits_them(run, save):
     ("form", "text", "moment"),
     [
         ('"yy-MM-dd"', "20-11-09", "2020-11-09"),
+        ('"yy-MM-dd"', "1890-11-09", "1890-11-09"),
         ("MM.dd.yyyy", "02.03.2021", "2021-02-03"),
         ("", "2001-04-03T12:00:00", "2001-04-03T12"),
         (
@@ -393,7 +394,7 @@ def test_a_tar_archive_of_one_table_is_read(run, save):
 
 
 def test_an_overlong_line_is_refused_before_it_is_split(run, save, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_LINE_BYTES", 20)
+    monkeypatch.setattr(limits, "MAX_LINE_LENGTH", 20)
     assert len(values_in(save("x,y\n" + "1,abcdefghijklmnopqr\n" * 5))["x"]) == 5
     assert "Line 3 is longer" in run("assess", save("x,y\n1,a\n" + "1" * 21)).error
 
@@ -418,3 +419,166 @@ def test_a_target_of_many_whole_numbers_is_called_regression():
 def test_numbers_that_a_sheet_holds_as_text_are_numbers_unless_they_are_codes(save):
     columns = {"x": ["1.5", "2.25", "7"], "code": ["1", "2", "10"]}
     assert values_in(save(as_workbook(columns))) == columns | {"x": [1.5, 2.25, 7]}
+
+
+def cells_in(path):
+    """Per column, the cells as the reader hands them on."""
+    table = read_table(str(path), ReadOptions()).table
+    return {column.name: column.values.tolist() for column in table.columns}
+
+
+@pytest.mark.parametrize("form", ["dd/MM/yy", "d/M/y"])
+def test_an_arff_year_of_two_digits_lies_in_javas_window(save, form):
+    # Java's window opens 80 years ago today, so the two ends are in one year.
+    year = date.today().year
+    days = [datetime(year + offset, 6, 15) for offset in (-79, -60, -1, 19)]
+    days.append(datetime(year + 20, 1, 1))
+    rows = [f"{day:%d/%m/%y},NA" for day in days]
+    assert cells_in(save(arff(f"date {form}", *rows)))["x"] == days
+
+
+@pytest.mark.parametrize("write", [as_arff, as_parquet, as_workbook, as_json_lines])
+def test_texts_that_spell_one_number_stay_apart(run, save, write):
+    columns = {"code": ["250", "250.0", "250.00"] * 8, "y": ["1.1", "1.10"] * 12}
+    path = save(write(columns))
+    assert values_in(path) == columns
+    classes = run("assess", path, "--quick", "--json").json["classes"]
+    assert classes == {"1.1": 12, "1.10": 12}
+
+
+def test_numbers_that_json_holds_as_text_are_numbers(save):
+    columns = {"x": ["1.5", "2.25", "7"], "y": list("aba")}
+    assert values_in(save(as_json_lines(columns)))["x"] == [1.5, 2.25, 7]
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        {"b": 1, "y": 0},
+        {"a": 1, "y": 0},
+        {"a": 1, "b": 1},
+        {"y": 0, "b": 1, "a": 1},
+        {"a": 1, "b": 1, "y": 0, "remark": "late"},
+    ],
+)
+@pytest.mark.parametrize("position", [0, 5])
+def test_one_json_record_does_not_decide_the_default_target(save, odd, position):
+    records = [{"a": i, "b": -i, "y": i % 2} for i in range(5)]
+    records.insert(position, odd)
+    names = list(cells_in(save("\n".join(map(json.dumps, records)))))
+    assert (names[:2], names[-1]) == (["a", "b"], "y")
+
+
+def test_json_arrays_may_begin_with_their_names(save):
+    columns = {
+        "x": [1.5, None, 3, 4],
+        "z": ["a,b", "[c]", "d", "d"],
+        "y": [0, 1] * 2,
+    }
+    lines = map(json.dumps, [list(columns), *rows_of(columns)])
+    assert cells_in(save("\n".join(lines))) == columns
+
+
+def test_fields_of_a_parquet_struct_are_columns(save):
+    users = [{"age": 30, "home": {"town": "Ayr"}}, None, {"age": 5, "home": None}]
+    assert values_in(save(as_parquet({"user": users, "y": list("aba")}))) == {
+        "user.age": [30, None, 5],
+        "user.home.town": ["Ayr", None, None],
+        "y": list("aba"),
+    }
+
+
+@pytest.mark.parametrize("is_folder", [False, True])
+def test_far_dates_survive_parquets_int96(tmp_path, is_folder):
+    days = [datetime(9999, 12, 31), datetime(2024, 5, 1, 12), datetime(1600, 1, 1)]
+    path = tmp_path / "part.parquet"
+    table = pa.table({"until": days, "y": list("aba")})
+    pq.write_table(table, path, use_deprecated_int96_timestamps=True)
+    assert cells_in(tmp_path if is_folder else path)["until"] == days
+
+
+def test_error_cells_of_a_workbook_are_missing(save):
+    columns = {"x": [1, "#DIV/0!", 3, 4, 5], "y": ["a", "b", "#NULL!", "a", "#REF!"]}
+    assert cells_in(save(as_workbook(columns))) == {
+        "x": [1, None, 3, 4, 5],
+        "y": ["a", "b", None, "a", None],
+    }
+
+
+@pytest.mark.parametrize("has_headings", [False, True])
+def test_a_merged_cell_covers_its_range(frame, tmp_path, has_headings):
+    table = frame[["town", "kind", "mass", "length"]].sort_values(["town", "kind"])
+    table = table.assign(number=range(48))
+    saved = table.set_index(["town", "kind", "number"])
+    if has_headings:
+        saved = pd.concat({"size": saved}, axis=1)
+    saved.to_excel(tmp_path / "table.xlsx")
+    assert cells_in(tmp_path / "table.xlsx") == table.to_dict("list")
+
+
+def test_a_merged_title_or_banner_is_no_value(tmp_path):
+    workbook = openpyxl.Workbook()
+    rows = [[1, 5, "a"], [2, None, "b"], ["Second batch"], [3, 6, "a"], [4, 7, "b"]]
+    for row in [["Results"], ["x", "z", "y"], *rows]:
+        workbook.active.append(row)
+    for cells in ("A1:C1", "A4:B4", "A5:C5"):
+        workbook.active.merge_cells(cells)
+    workbook.save(tmp_path / "table.xlsx")
+    found = cells_in(tmp_path / "table.xlsx")
+    assert (found["z"], found["y"]) == ([5, 2, None, 6, 7], ["a", "b", None, "a", "b"])
+
+
+QUESTIONS = ["ID", "Cycle?", "Drinks?", "", "", "Cook?"]
+CHOICES = ["Tea", "Coffee", "Milk"]
+SHORT_NAMES = ["ResponseId", "Q1", "Q2_1", "Q2_2", "Q2_3", "Q3"]
+TEXTS = ["Response ID", "Do you\ncycle?", *CHOICES, "Do you cook, or not?"]
+SURVEYS = {
+    "SurveyMonkey": [QUESTIONS, ["", "Response", *CHOICES, "Response"]],
+    "in German": [QUESTIONS, ["", "Antwort", *CHOICES, "Antwort"]],
+    "one remark": [QUESTIONS, ["", "", *CHOICES, "Response"]],
+    "Qualtrics": [
+        SHORT_NAMES,
+        [f"{text} - Selected" for text in TEXTS],
+        [json.dumps({"ImportId": name}) for name in SHORT_NAMES],
+    ],
+}
+
+
+@pytest.mark.parametrize("has_numbers", [False, True])
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+@pytest.mark.parametrize("header", SURVEYS.values(), ids=SURVEYS)
+def test_the_first_line_of_a_survey_names_the_columns(
+    tmp_path, header, form, has_numbers
+):
+    rows = [
+        [
+            700 + i if has_numbers else f"R_{i}x",
+            i % 5 if has_numbers else ["Yes", "No"][i % 3 > 0],
+            *(drink if i % (j + 2) else "" for j, drink in enumerate(CHOICES)),
+            ["Yes", "No"][i % 2],
+        ]
+        for i in range(40)
+    ]
+    path, table = tmp_path / f"survey.{form}", pd.DataFrame(header + rows)
+    (table.to_csv if form == "csv" else table.to_excel)(path, header=False, index=False)
+    found = cells_in(path)
+    assert set(header[0]) - {""} <= set(found)
+    assert found[header[0][-1]] == [row[-1] for row in rows]
+
+
+def test_names_that_repeat_under_their_headings_are_still_the_names(save):
+    rows = [f"{i}.5,{i % 3},{i % 4},{i}.1,{i % 5},{i % 2}" for i in range(30)]
+    path = save("\n".join(["a,a,a,b,b,b", "x,y,z,x,y,z", *rows]))
+    assert [name[0] for name in cells_in(path)] == list("xyzxyz")
+
+
+def test_a_class_called_response_is_data(save):
+    path = save("arm,outcome\n" + "a,Response\nb,None\nb,Response\n" * 5)
+    assert len(cells_in(path)["outcome"]) == 15
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("word", ["5 €", "½", "ß", "±3 °C", "charset=latin1 é"])
+def test_a_table_of_symbols_keeps_its_encoding(save, encoding, word):
+    content = "a|b|y\n" + f"0|1|{word}\n1|0|x\n" * 3
+    assert cells_in(save(content.encode(encoding)))["y"] == [word, "x"] * 3

@@ -4,6 +4,7 @@ import bz2
 import csv
 import gzip
 import io
+import json
 import lzma
 import zipfile
 
@@ -104,9 +105,6 @@ SAVERS = {
     "whole lines quoted": lambda f: "".join(
         f'"{line}"\n' for line in text(f).splitlines()
     ),
-    "two encodings": lambda f: (
-        text(f[:20]).encode() + text(f[20:], header=False).encode("cp1252")
-    ),
     "separator hint": lambda f: "sep=;\n" + text(f, sep=";"),
     "code fence": lambda f: f"```csv\n{text(f)}```\n",
     "no header": lambda f: text(f, header=False),
@@ -136,6 +134,10 @@ SAVERS = {
     "xz": lambda f: lzma.compress(text(f).encode()),
     "zip": lambda f: zipped(text(f)),
     "arff": arff,
+    "json arrays": lambda f: "\n".join(
+        json.dumps(row, default=str) for row in f.values.tolist()
+    ),
+    "gzipped parquet": lambda f: gzip.compress(f.to_parquet()),
     "sparse arff": sparse_arff,
     "parquet": lambda f: f.to_parquet(),
     "xlsx": lambda f: binary(lambda b: f.to_excel(b, index=False)),
@@ -181,16 +183,16 @@ def test_resaved_table_is_encoded_like_the_clean_one(frame, save, saver):
     assert list(y) == list(frame.kind)
 
 
-@pytest.mark.parametrize("gap", ["", "?", "NA", "NaN", "n/a", "NULL", "#N/A", "None"])
+@pytest.mark.parametrize("mark", ["", "?", "NA", "NaN", "n/a", "NULL", "#N/A", "None"])
 @pytest.mark.parametrize("column", ["length", "ratio"])
-def test_every_spelling_of_a_gap_is_imputed(frame, save, column, gap):
-    gappy = frame.copy()
-    gappy.loc[[0, 30], column] = np.nan
-    X, _ = encoded(save(text(gappy, na_rep=gap, header=False)))
-    assert_allclose(X, expected(gappy), atol=1e-9)
+def test_every_spelling_of_a_missing_value_is_imputed(frame, save, column, mark):
+    incomplete = frame.copy()
+    incomplete.loc[[0, 30], column] = np.nan
+    X, _ = encoded(save(text(incomplete, na_rep=mark, header=False)))
+    assert_allclose(X, expected(incomplete), atol=1e-9)
 
 
-def test_word_far_down_a_column_of_long_decimals_is_a_gap(frame, save):
+def test_word_far_down_a_column_of_long_decimals_is_missing(frame, save):
     long = pd.concat([frame] * 30, ignore_index=True)
     long.loc[1400, "ratio"] = np.nan
     X, _ = encoded(save(text(long, na_rep="broken")))

@@ -7,7 +7,7 @@ As in Weka, a comma is no more than a space, and only a bare ``?`` is missing.
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import cache
 from typing import Any
 
@@ -17,7 +17,6 @@ from ..._phrases import counted, quoted
 from ..._tables import Column, Table, distinct_names
 from ._options import FileTable, check_shape
 
-_START = re.compile(r"(?:\s*+%[^\n]*+)*+\s*+@relation\b", re.IGNORECASE)
 _TOKEN = re.compile(
     r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|%.*|[{}'"]|[^\s,{}%'"]+"""
 )
@@ -30,7 +29,7 @@ _DATE_FIELD = re.compile(r"'([^']*)'|([a-zA-Z])\2*|.")
 # From the fields of Java's SimpleDateFormat to strptime's. A letter alone stands for
 # any run of it that is not listed.
 _DIRECTIVES = {
-    **{"y": "%Y", "yy": "%y", "M": "%m", "MMM": "%b", "MMMM": "%B", "d": "%d"},
+    **{"y": "%Y", "M": "%m", "MMM": "%b", "MMMM": "%B", "d": "%d"},
     **{"D": "%j", "E": "%a", "EEEE": "%A", "H": "%H", "h": "%I", "a": "%p", "m": "%M"},
     **{"s": "%S", "SSS": "%f", "Z": "%z", "X": "%z", "z": "%Z"},
 }
@@ -50,14 +49,15 @@ class _Attribute:
     default: Any
 
 
-def is_arff(text: str) -> bool:
-    """Whether a text begins as ARFF does."""
-    return _START.match(text) is not None
+def is_arff(lines: list[str]) -> bool:
+    """Whether the first line that is not a comment names a relation."""
+    contents = (line for line in map(str.lstrip, lines) if line[:1] not in ("", "%"))
+    return re.match(r"@relation\b", next(contents, ""), re.IGNORECASE) is not None
 
 
-def read_arff(text: str) -> FileTable:
+def read_arff(text_lines: list[str]) -> FileTable:
     """Read a table whose rows are known by their line numbers."""
-    lines = _tokenize(text)
+    lines = _tokenize(text_lines)
     attributes = list(_read_attributes(lines))
     rows: list[list[Any]] = []
     numbers, weighted = [], []
@@ -91,9 +91,9 @@ def read_arff(text: str) -> FileTable:
     return FileTable(Table(columns, np.array(numbers), row_noun="line"), tuple(notes))
 
 
-def _tokenize(text: str) -> Iterator[Line]:
+def _tokenize(lines: list[str]) -> Iterator[Line]:
     """The lines that hold more than a comment. Quoted tokens keep their quotes."""
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in enumerate(lines, start=1):
         tokens = _TOKEN.findall(line)
         if tokens and tokens[-1][0] == "%":
             tokens.pop()
@@ -171,7 +171,10 @@ def _date_parser(form: str, number: int) -> Callable[[str], datetime]:
         if field[2] is None:
             literal = field[0] if field[1] is None else field[1] or "'"
             return literal.replace("%", "%%")
-        if found := _DIRECTIVES.get(field[0]) or _DIRECTIVES.get(field[2]):
+        if field[0] in ("y", "yy"):
+            return "%y"
+        found = _DIRECTIVES.get(field[0]) or _DIRECTIVES.get(field[2])
+        if found:
             return found
         raise ValueError(
             f"Line {number} declares a date with the field {quoted(field[0])}, which "
@@ -184,10 +187,25 @@ def _date_parser(form: str, number: int) -> Callable[[str], datetime]:
 
     @cache
     def parse(text: str) -> datetime:
-        moment = datetime.strptime(text + suffix, pattern)
+        try:
+            moment = datetime.strptime(text + suffix, pattern)
+        except ValueError:
+            # Java takes a year of more than two digits as it stands.
+            moment = datetime.strptime(text + suffix, pattern.replace("%y", "%Y"))
+        else:
+            if "%y" in pattern:
+                moment = _in_javas_century(moment)
         return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
 
     return parse
+
+
+def _in_javas_century(moment: datetime) -> datetime:
+    """Put a year of two digits between 80 years ago and 20 years from now."""
+    today = date.today()
+    has_passed = (moment.month, moment.day) <= (today.month, today.day)
+    first_year = today.year - (79 if has_passed else 80)
+    return moment.replace(year=first_year + (moment.year - first_year) % 100)
 
 
 def _value(attribute: _Attribute, token: str, number: int) -> Any:

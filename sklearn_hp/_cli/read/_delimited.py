@@ -19,15 +19,18 @@ _LONG_DECIMAL = re.compile(r"-?\d+\.\d{4,}(?:[eE][+-]?\d+)?")
 _MANY_MEASUREMENTS = 15
 
 
-def read_delimited(text: str, options: ReadOptions) -> FileTable:
+def read_delimited(lines: list[str], options: ReadOptions) -> FileTable:
     """Read a table whose rows are known by their line numbers."""
     # The csv module refuses fields over 128 kB, which a column of documents has.
     csv.field_size_limit(MAX_BYTES)
-    lines = [line + "\n" for line in text.split("\n")]
+    # In place, since a second copy of the lines would double the memory.
+    for number, line in enumerate(lines):
+        lines[number] = line + "\n"
     # Lines are blanked rather than removed, so that the others keep their numbers.
     n_skipped = min(options.skip_lines, len(lines))
     lines[:n_skipped] = ["\n"] * n_skipped
-    if hint := excel_hint(lines[0]):
+    hint = excel_hint(lines[0])
+    if hint:
         lines[0] = "\n"
     _check_longest_line(max(lines, key=len))
     dialect = detect_dialect(lines, options.separator or hint)

@@ -1,4 +1,9 @@
-"""Find how a text separates its fields, and cut it into records."""
+"""Find how a text separates its fields, and cut it into records.
+
+The first lines are split by each separator and quote in turn. The right pair gives
+records of one length, and fields that read as numbers. ``csv.Sniffer`` does not look at
+numbers, and so cuts a file with semicolons at its decimal commas.
+"""
 
 import csv
 import re
@@ -63,7 +68,8 @@ def detect_dialect(lines: Iterable[str], separator: str | None) -> Dialect | Non
     size = 0
     for line in islice(filter(_has_content, lines), _SAMPLE_LINES):
         sample.append(line)
-        if (size := size + len(line)) > _SAMPLE_CHARACTERS and len(sample) > 2:
+        size += len(line)
+        if size > _SAMPLE_CHARACTERS and len(sample) > 2:
             break
     candidates = [
         Dialect(candidate, quote)
@@ -144,7 +150,8 @@ def scan(lines: list[str], dialect: Dialect) -> Records:
             found.extend((start, stop, len(fields)))
         elif len(fields) > 1:
             empty_rows.append(stop)
-        check_cells(n_cells := n_cells + len(fields))
+        n_cells += len(fields)
+        check_cells(n_cells)
         start = stop
     starts, stops, widths = np.array(found, dtype=np.int64).reshape(-1, 3).T
     return Records(lines, dialect, starts, stops, widths, empty_rows)

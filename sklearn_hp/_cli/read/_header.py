@@ -1,5 +1,12 @@
-"""Tell titles and column names from data, by comparing a row with those below it."""
+"""Tell titles and column names from data, by comparing a row with those below it.
 
+Each cell of the row casts a vote. A word above numbers or dates votes for names, and so
+does a category that occurs nowhere below. A number above numbers, or a category that
+does recur, votes for data. Several rows may come before the data: headings, units, or
+the questions of a survey. One of them is then chosen to name the columns.
+"""
+
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +18,11 @@ from ..._tables import is_date, is_missing_number, is_number, read_numbers
 _VALUES_SAMPLED = 25
 _COLUMNS_SAMPLED = 200
 _MAX_HEADER_ROWS = 4
+# In fewer rows, a category that occurs once is no surprise.
+_MIN_ROWS_FOR_CATEGORIES = 20
 _UNITS = frozenset({"%", "cm", "g", "kg", "km", "mg", "ml", "mm", "s", "years"})
+# How SurveyMonkey and Qualtrics fill the lines below the one that names the columns.
+_SURVEY_REMARK = re.compile(r'(Open-Ended )?Response$|\{"ImportId":')
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,8 @@ class _Votes:
     new_categories: int = 0
     values: int = 0
     known_categories: int = 0
+    #: The known categories that are alone in their columns, as a ticked box is.
+    ticks: int = 0
 
     @property
     def for_names(self) -> int:
@@ -52,9 +65,40 @@ def count_header_rows(rows: Sequence[Sequence[str]]) -> int | None:
         if is_surely_header(rows[position:]):
             is_header = is_next or _is_all_words(rows[position])
         else:
-            is_header = is_next and _numbers_repeated_names(rows[position - 1 :])
+            is_header = is_next and (
+                describes_questions(rows[position:])
+                or _is_new_to_its_columns(rows[position:])
+                or _numbers_repeated_names(rows[position - 1 :])
+            )
         count = position + 1 if is_header else count
     return count
+
+
+def describes_questions(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the first row says how each question of a survey was answered.
+
+    Below a question with boxes to tick it lists the choices, which look like data.
+    """
+    first, *below = rows
+    votes = _vote(first, below)
+    has_remark = any(
+        _SURVEY_REMARK.match(cell) and all(row[j] != cell for row in below)
+        for j, cell in enumerate(first)
+    )
+    if has_remark and not (first[0] and votes.values):
+        return True
+    # In another language, the remark shows as one word that is new to several columns.
+    filled = [cell for cell in first if cell]
+    has_repeat = len(set(filled)) < len(filled)
+    heads_answers = votes.new_categories + votes.ticks > 1
+    return has_repeat and heads_answers and _is_new_to_its_columns(rows)
+
+
+def _is_new_to_its_columns(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether several cells of the first row look like names, and none like data."""
+    votes = _vote(rows[0], rows[1:])
+    has_evidence = len(rows) > _MIN_ROWS_FOR_CATEGORIES and votes.for_names > 1
+    return has_evidence and votes.for_data == votes.ticks
 
 
 def _is_all_words(row: Sequence[str]) -> bool:
@@ -94,15 +138,19 @@ def _count_from_the_first(rows: Sequence[Sequence[str]]) -> int | None:
     return 1
 
 
-def row_of_names(rows: Sequence[Sequence[str]]) -> int:
+def row_of_names(rows: Sequence[Sequence[str]], n_headers: int) -> int:
     """Pick the names among header rows, which may also hold headings and units."""
 
-    def merit(position: int) -> tuple[int, int]:
+    def merit(position: int) -> int:
         cells = set(rows[position]) - {""}
         units = sum(cell in _UNITS or cell[0] in "([" for cell in cells)
-        return len(cells) - units - sum(map(is_number, cells)) // 2, position
+        return len(cells) - units - sum(map(is_number, cells)) // 2
 
-    return max(range(len(rows)), key=merit)
+    names_every_column = merit(0) == len(rows[0])
+    if names_every_column or (n_headers > 1 and describes_questions(rows[1:])):
+        return 0
+    # Headings stand above names, so of two equal rows the lower one is taken.
+    return max(reversed(range(n_headers)), key=merit)
 
 
 def _vote(row: Sequence[str], below: Sequence[Sequence[str]]) -> _Votes:
@@ -119,6 +167,7 @@ def _vote(row: Sequence[str], below: Sequence[Sequence[str]]) -> _Votes:
             votes["values" if is_value(cell) else "words_above_values"] += 1
         elif counts[cell] > (len(counts) > 2 and len(filled) > _VALUES_SAMPLED):
             votes["known_categories"] += 1
+            votes["ticks"] += len(counts) == 1 and len(filled) < len(column)
         elif sum(count == 1 for count in counts.values()) * 20 < len(filled):
             # Hardly any category below occurs once, yet this one would.
             votes["new_categories"] += 1

@@ -1,4 +1,9 @@
-"""Find the table inside a text file: its names, its rows, and what surrounds them."""
+"""Find the table inside a text file: its names, its rows, and what surrounds them.
+
+The table's width is the usual number of fields. Comments and titles are set aside from
+the top, then the rows of the header, and then totals and footnotes from the bottom.
+Every record that remains must have the table's width. The notes list what was skipped.
+"""
 
 import re
 from dataclasses import dataclass
@@ -8,7 +13,13 @@ from numpy.typing import NDArray
 
 from ..._phrases import counted, listed, quoted
 from ._dialect import SPACES, Records
-from ._header import count_header_rows, is_surely_header, is_value, row_of_names
+from ._header import (
+    count_header_rows,
+    describes_questions,
+    is_surely_header,
+    is_value,
+    row_of_names,
+)
 from ._options import check_shape
 
 _SAMPLE_ROWS = 1000
@@ -36,9 +47,11 @@ def find_layout(records: Records, header: bool | None) -> Layout:
     """Set titles, names and totals apart, and check that the rest is rectangular."""
     width = _usual_width(records)
     check_shape(len(records.widths), width)
-    skipped = find_remarks(records, width)
+    skipped = _find_remarks(records, width)
     rows = np.delete(np.arange(len(records.widths)), skipped)
-    n_titles = count_titles(records, rows, width)
+    n_titles = _count_titles(records, rows, width)
+    if n_titles and _completes_names(records, rows[n_titles - 1], rows[n_titles]):
+        n_titles -= 1
     skipped, rows = skipped + rows[:n_titles].tolist(), rows[n_titles:]
 
     size = min(_SAMPLE_ROWS, max(20, _SAMPLE_CELLS // width))
@@ -52,11 +65,17 @@ def find_layout(records: Records, header: bool | None) -> Layout:
             "with --header or --no-header."
         )
     names, notes = None, []
+    commented = _commented_names(records, rows[0], width)
     if n_headers:
         headers = [rows[0], *usual[: n_headers - 1]]
-        chosen = row_of_names(sample[:n_headers])
-        names = [sample[chosen][0].removeprefix("# "), *sample[chosen][1:]]
-        repeats = find_repeats(records, headers[chosen], rows)
+        chosen = row_of_names(sample, n_headers)
+        # A column that has no name in the chosen row may have one in another.
+        names = [
+            cells[chosen] or next(filter(None, reversed(cells)), "")
+            for cells in zip(*sample[:n_headers], strict=True)
+        ]
+        names[0] = names[0].removeprefix("# ")
+        repeats = _find_repeats(records, headers[chosen], rows)
         skipped += headers[:chosen] + headers[chosen + 1 :] + repeats
         rows = np.setdiff1d(rows, headers + repeats, assume_unique=True)
         if header is None and not is_surely_header(
@@ -66,7 +85,8 @@ def find_layout(records: Records, header: bool | None) -> Layout:
                 f"Line {records.line(headers[chosen])} was taken for the column names; "
                 "--no-header reads it as data."
             )
-    elif header is None and (names := _commented_names(records, rows[0], width)):
+    elif header is None and commented is not None:
+        names = commented
         skipped = [row for row in skipped if row != rows[0] - 1]
         line = records.line(rows[0] - 1)
         notes.append(f"The comment in line {line} was taken for the column names.")
@@ -75,12 +95,13 @@ def find_layout(records: Records, header: bool | None) -> Layout:
             f"Line {records.line(rows[0])} looks like data, so the columns are "
             "numbered; --header reads it as names."
         )
-    while len(rows) > 1 and is_footer(records, rows[-1], sample):
+    while len(rows) > 1 and _is_footer(records, rows[-1], sample):
         skipped.append(rows[-1])
         rows = rows[:-1]
     _check_widths(records, rows, width)
     notes += [_skipped_note(records, sorted(skipped))] if skipped else []
-    if empty := [line for line in records.empty_rows if line > records.line(rows[0])]:
+    empty = [line for line in records.empty_rows if line > records.line(rows[0])]
+    if empty:
         notes.append(
             f"Skipped {counted(len(empty), 'row')} in which every field is empty, "
             f"first in line {empty[0]}."
@@ -177,7 +198,7 @@ def _skipped_note(records: Records, rows: list[int]) -> str:
     return f"Skipped as not data: {', '.join(shown)}{more}."
 
 
-def find_remarks(records: Records, width: int) -> list[int]:
+def _find_remarks(records: Records, width: int) -> list[int]:
     """Find the comments and code fences. A row of the table may begin with # too."""
     return [
         row
@@ -187,7 +208,7 @@ def find_remarks(records: Records, width: int) -> list[int]:
     ]
 
 
-def count_titles(records: Records, rows: NDArray[np.intp], width: int) -> int:
+def _count_titles(records: Records, rows: NDArray[np.intp], width: int) -> int:
     """Count the leading rows that are neither column names nor data."""
     count = 0
     while count < len(rows) - 1 and _is_title(records, rows[count:], width):
@@ -197,12 +218,23 @@ def count_titles(records: Records, rows: NDArray[np.intp], width: int) -> int:
         cells = records.cells(rows[position])
         if sum(map(bool, cells)) > max(2, width / 2):
             is_below_details = position > count and len(cells) == width
-            if is_below_details and is_surely_header(
-                _table(records, rows[position:], width)
-            ):
-                return position
+            if is_below_details:
+                table = _table(records, rows[position:], width)
+                if is_surely_header(table) and not describes_questions(table):
+                    return position
             break
     return count
+
+
+def _completes_names(records: Records, above: int, row: int) -> bool:
+    """Whether a row names just the columns on the right that the next leaves unnamed.
+
+    So pandas writes a table whose columns have levels: the index is named a row lower.
+    """
+    upper, lower = records.cells(above), records.cells(row)
+    n_lower = max((j + 1 for j, cell in enumerate(lower) if cell), default=0)
+    is_aligned = len(upper) == len(lower) > n_lower
+    return is_aligned and all(upper[n_lower:]) and not any(map(is_value, lower))
 
 
 def _table(records: Records, rows: NDArray[np.intp], width: int) -> list[list[str]]:
@@ -231,7 +263,7 @@ def _is_title(records: Records, rows: NDArray[np.intp], width: int) -> bool:
     return n_values * 2 <= len(filled) and len(filled) * 2 <= width
 
 
-def is_footer(records: Records, row: int, sample: list[list[str]]) -> bool:
+def _is_footer(records: Records, row: int, sample: list[list[str]]) -> bool:
     """Whether a last record is a row of totals, or a note set off by a blank line."""
     cells, width = records.cells(row), len(sample[0])
     filled = [cell for cell in cells if cell]
@@ -251,7 +283,7 @@ def _is_sentence(cells: list[str]) -> bool:
     return " " in cells[0] and not any(cells[1:]) and not is_value(cells[0])
 
 
-def find_repeats(records: Records, header: int, rows: NDArray[np.intp]) -> list[int]:
+def _find_repeats(records: Records, header: int, rows: NDArray[np.intp]) -> list[int]:
     """Find the header again further down, where files were joined."""
     if all(map(is_value, records.cells(header))):
         return []

@@ -1,11 +1,12 @@
 """What goes into a reader, what comes out, and how large that may be."""
 
+import re
 from dataclasses import dataclass
 
 from ..._tables import Table, simplified_name
 
 MAX_BYTES = 2**30
-MAX_LINE_BYTES = 2**24
+MAX_LINE_LENGTH = 2**24
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 100_000
 MAX_CELLS = 200_000_000
@@ -28,10 +29,10 @@ class ReadOptions:
 
     def names(self, column: str) -> bool:
         """Whether a flag names this column."""
+        if column in self.columns:
+            return True
         wanted = simplified_name(column)
-        return any(
-            c == column or simplified_name(c) == wanted != "" for c in self.columns
-        )
+        return wanted != "" and wanted in map(simplified_name, self.columns)
 
 
 @dataclass(frozen=True)
@@ -68,22 +69,22 @@ def check_cells(n_cells: int) -> None:
         raise _too_many("cells", MAX_CELLS)
 
 
-def check_text(data: bytes) -> None:
-    """Refuse text by its line ends and separators, before it is decoded and split."""
-    start = 0
-    while (stop := start + MAX_LINE_BYTES + 1) <= len(data):
-        end = max(data.rfind(b"\n", start, stop), data.rfind(b"\r", start, stop))
-        if end < 0:
-            line = data.count(b"\n", 0, start) + 1
-            raise ValueError(
-                f"Line {line} is longer than the limit of {MAX_LINE_BYTES // 2**20} "
-                "MiB. A table has one row on each line."
-            )
-        start = end + 1
-    if len(data) > MAX_ROWS:
-        check_shape(max(map(data.count, b"\n\r")), 1)
-    if len(data) > MAX_CELLS:
-        check_cells(max(map(data.count, b",;\t|")))
+def split_lines(text: str) -> list[str]:
+    """Cut a text at line ends of any kind, unless it is too large to be a table."""
+    # Counting takes no memory, so it comes before any splitting.
+    if len(text) > MAX_ROWS:
+        check_shape(max(map(text.count, "\n\r")), 1)
+        check_cells(max(map(text.count, ",;\t|")))
+    # Programs for Windows leave NUL padding, an end-of-file mark and doubled returns.
+    text = text.replace("\x00", "").lstrip("\ufeff").rstrip("\x1a")
+    lines = re.sub(r"\r(?:\r?\n)?", "\n", text).split("\n")
+    longest = max(lines, key=len)
+    if len(longest) > MAX_LINE_LENGTH:
+        raise ValueError(
+            f"Line {lines.index(longest) + 1} is longer than the limit of "
+            f"{MAX_LINE_LENGTH // 2**20} MiB. A table has one row on each line."
+        )
+    return lines
 
 
 def _too_many(noun: str, limit: int) -> ValueError:

@@ -14,6 +14,9 @@ from ..._tables import Column, Table, as_column, distinct_names
 from ._options import FileTable, ReadOptions, check_bytes, check_shape
 
 _SUFFIXES = (".parquet", ".parq", ".pq")
+# Spark and Hive write times as INT96. In nanoseconds, which are pyarrow's default, a
+# date after 2262 overflows, and 9999-12-31 often stands for "no end".
+_MICROSECONDS = {"coerce_int96_timestamp_unit": "us"}
 
 
 def read_parquet(source: bytes | Path, options: ReadOptions) -> FileTable:
@@ -23,14 +26,12 @@ def read_parquet(source: bytes | Path, options: ReadOptions) -> FileTable:
     if not parts:
         raise ValueError("This is a folder with no .parquet files. Name one file.")
     try:
-        files = [
-            io.BytesIO(part) if isinstance(part, bytes) else part for part in parts
-        ]
+        files = [io.BytesIO(source)] if isinstance(source, bytes) else parts
         _check_size([parquet.read_metadata(file) for file in files])
         if isinstance(source, Path):
             arrow = _read_folder(source, files)
         else:
-            arrow = parquet.ParquetFile(files[0]).read()
+            arrow = parquet.ParquetFile(files[0], **_MICROSECONDS).read()
     except (pyarrow.ArrowException, OSError) as error:
         raise ValueError(
             f"The Parquet file is damaged or cut short ({error}). Get a new copy."
@@ -65,15 +66,20 @@ def _check_size(metadata: list[Any]) -> None:
 
 
 def _read_folder(folder: Path, parts: list[Any]) -> Any:
-    pyarrow, dataset = require("pyarrow"), require("pyarrow.dataset").dataset
+    pyarrow, datasets = require("pyarrow"), require("pyarrow.dataset")
     paths = [str(part) for part in parts]
-    layout = {"partitioning": "hive", "partition_base_dir": str(folder)}
-    found = dataset(paths, format="parquet", **layout)
+    layout = {
+        "format": datasets.ParquetFileFormat(**_MICROSECONDS),
+        "partitioning": "hive",
+        "partition_base_dir": str(folder),
+    }
+    found = datasets.dataset(paths, **layout)
     schemas = [fragment.physical_schema for fragment in found.get_fragments()]
     for part, schema in zip(parts, schemas, strict=True):
         # pandas saves an index of 0, 1, 2, ... in no column, and any other in one.
-        unshared = sorted(set(schema.names) ^ set(schemas[0].names))
-        if unshared := [name for name in unshared if not _is_unnamed_index(name)]:
+        differing = set(schema.names) ^ set(schemas[0].names)
+        unshared = sorted(name for name in differing if not _is_unnamed_index(name))
+        if unshared:
             raise ValueError(
                 f"Only one of {quoted(parts[0].name)} and {quoted(part.name)} has "
                 f"{quoted_list(unshared)}, so they are not parts of one table."
@@ -84,7 +90,7 @@ def _read_folder(folder: Path, parts: list[Any]) -> Any:
         )
     except pyarrow.ArrowException as error:
         raise ValueError(f"The parts of the table differ in type: {error}.") from error
-    whole = dataset(paths, schema, format="parquet", **layout).to_table()
+    whole = datasets.dataset(paths, schema, **layout).to_table()
     return whole.drop_columns(list(filter(_is_unnamed_index, whole.column_names)))
 
 
@@ -95,6 +101,9 @@ def _is_unnamed_index(name: str) -> bool:
 def _with_index_apart(arrow: Any, options: ReadOptions) -> FileTable:
     """An index that pandas saved names the rows, and is a column only on request."""
     saved = (arrow.schema.pandas_metadata or {}).get("index_columns", [])
+    # The fields of a struct become columns, named as in "user.age".
+    while any(map(require("pyarrow").types.is_struct, arrow.schema.types)):
+        arrow = arrow.flatten()
     names = distinct_names(arrow.column_names)
     columns = [_column(*pair) for pair in zip(names, arrow.columns, strict=True)]
     levels = [column for column in columns if column.name in saved]

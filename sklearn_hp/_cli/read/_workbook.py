@@ -1,6 +1,5 @@
 """Read a sheet of an xlsx workbook, with the types that its cells have."""
 
-import csv
 import io
 import re
 import warnings
@@ -8,25 +7,23 @@ import zipfile
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ..._extras import require
 from ..._phrases import quoted, quoted_list
-from ..._tables import folded, simplified_name
-from ._delimited import read_delimited
+from ..._tables import Column, folded, simplified_name
+from ._cells import read_cells, with_levels_declared
 from ._options import FileTable, ReadOptions, check_bytes, check_shape
 
 # A sheet with less than this share of the largest one's cells holds notes or a summary.
 _MIN_SHARE = 0.2
 _MAX_CODES = 20
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_MERGED_RANGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["'](\w+:\w+)""")
 
 
 def read_workbook(data: bytes, options: ReadOptions) -> FileTable:
     """Read the chosen sheet, or else the first full table that has the target."""
-    with warnings.catch_warnings():
-        # openpyxl warns of the formatting that it ignores.
-        warnings.simplefilter("ignore", UserWarning)
+    # openpyxl warns of the formatting that it ignores.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
         workbook = _open(data, stored_values=True)
         tables, errors = {}, []
         for sheet in _candidates(workbook.worksheets, options.sheet):
@@ -63,7 +60,8 @@ def _open(data: bytes, *, stored_values: bool) -> Any:
 def _candidates(sheets: list[Any], wanted: str | None) -> list[Any]:
     if wanted is None:
         return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    if named := [sheet for sheet in sheets if folded(sheet.title) == folded(wanted)]:
+    named = [sheet for sheet in sheets if folded(sheet.title) == folded(wanted)]
+    if named:
         return named[:1]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(sheets):
         return [sheets[int(wanted) - 1]]
@@ -74,7 +72,8 @@ def _candidates(sheets: list[Any], wanted: str | None) -> list[Any]:
 
 
 def _choose(tables: dict[str, FileTable], titles: list[str], target: str | None) -> str:
-    if target is not None and (wanted := simplified_name(target)):
+    wanted = simplified_name(target or "")
+    if target and wanted:
         holders = {
             title: read
             for title, read in tables.items()
@@ -93,30 +92,14 @@ def _choose(tables: dict[str, FileTable], titles: list[str], target: str | None)
 
 
 def _read_sheet(sheet: Any, options: ReadOptions) -> FileTable:
-    """Find the table in the CSV of a sheet, which has the same titles and totals."""
     rows = _cells(sheet)
     if sum(len(row) > 1 for row in rows) < 2:
         raise ValueError("The sheet has no table with rows and columns.")
-    read = read_delimited(_as_csv(rows), replace(options, separator=","))
-    body = [rows[number - 1] for number in read.table.index.tolist()]
-    columns = []
-    for j, column in enumerate(read.table.columns):
-        cells = (row[j] if j < len(row) else None for row in body)
-        values = np.fromiter(cells, object, len(body))
-        columns.append(replace(column, values=values, typed=_is_typed(values)))
-    return replace(
-        read, table=replace(read.table, columns=tuple(columns), row_noun="row")
-    )
-
-
-def _is_typed(cells: Any) -> bool:
-    """Excel keeps pasted numbers and dates as text, so only codes are surely text."""
-    filled = {cell for cell in cells if cell is not None}
-    if not all(isinstance(cell, str) for cell in filled):
-        return True
-    codes = [cell for cell in filled if cell.isdecimal()]
-    are_few = len(codes) == len(filled) <= _MAX_CODES
-    return are_few or any(len(code) > 1 and code[0] == "0" for code in codes)
+    width = max(map(len, rows))
+    rows = [row + [None] * (width - len(row)) if row else row for row in rows]
+    read = read_cells(rows, options, _with_merged_ranges_filled(rows, sheet))
+    columns = tuple(map(_with_type_declared, read.table.columns))
+    return replace(read, table=replace(read.table, columns=columns, row_noun="row"))
 
 
 def _cells(sheet: Any) -> list[list[Any]]:
@@ -124,37 +107,60 @@ def _cells(sheet: Any) -> list[list[Any]]:
     # The size that a sheet declares is often wrong.
     sheet.reset_dimensions()
     rows = []
-    width = size = 0
-    for values in sheet.iter_rows(values_only=True):
-        row = [None if value == "" else value for value in values]
+    size = 0
+    width = 1
+    for cells in sheet.rows:
+        # The type "e" is that of an error, such as #DIV/0!.
+        row = [None if c.data_type == "e" or c.value == "" else c.value for c in cells]
         while row and row[-1] is None:
             row.pop()
         rows.append(row)
-        check_shape(len(rows), width := max(width, len(row)))
-        check_bytes(size := size + sum(len(c) for c in row if isinstance(c, str)))
+        width = max(width, len(row))
+        size += sum(len(cell) for cell in row if isinstance(cell, str))
+        check_shape(len(rows), width)
+        check_bytes(size)
     return rows
 
 
-def _as_csv(rows: list[list[Any]]) -> str:
-    """Write one line for each row, so that line numbers are the sheet's row numbers."""
-    width = max(map(len, rows))
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        ["" if cell is None else " ".join(str(cell).splitlines()) for cell in row]
-        + [""] * (width - len(row))
-        if row
-        else []
-        for row in rows
-    )
-    return text.getvalue()
+def _xml_of(sheet: Any) -> bytes:
+    # openpyxl lists merged ranges only if it loads every cell, at many times the cost.
+    with sheet._get_source() as source:
+        return bytes(source.read())
+
+
+def _with_merged_ranges_filled(rows: list[list[Any]], sheet: Any) -> list[list[Any]]:
+    """Copy the value of each merged range, which its first cell holds, to the rest."""
+    boundaries = require("openpyxl.utils").range_boundaries
+    filled = [list(row) for row in rows]
+    for reference in _MERGED_RANGE.findall(_xml_of(sheet)):
+        left, top, right, bottom = boundaries(reference.decode())
+        covered = filled[top - 1 : bottom]
+        if not covered or left > len(covered[0]):
+            continue
+        value = covered[0][left - 1]
+        # A range that is alone in its rows is a title or a banner, and not data.
+        if sum(cell is not None for row in covered for cell in row) > 1:
+            for row in covered:
+                row[left - 1 : right] = [value] * len(row[left - 1 : right])
+    return filled
+
+
+def _with_type_declared(column: Column) -> Column:
+    """Excel keeps pasted numbers and dates as text, so only codes are surely text."""
+    filled = set(column.values) - {None}
+    codes = [cell for cell in filled if isinstance(cell, str) and cell.isdecimal()]
+    are_few_codes = len(codes) == len(filled) <= _MAX_CODES
+    has_leading_zero = any(len(code) > 1 and code[0] == "0" for code in codes)
+    is_text = all(isinstance(cell, str) for cell in filled)
+    is_typed = not is_text or are_few_codes or has_leading_zero
+    return with_levels_declared(replace(column, typed=is_typed))
 
 
 def _check_formulas(data: bytes, sheet: Any, table_rows: set[int] | None) -> None:
     """Refuse formulas that were never worked out, as in a file that a script wrote."""
+    if not _FORMULA.search(_xml_of(sheet)):
+        return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = (name for name in archive.namelist() if "worksheets/" in name)
-        if not any(_FORMULA.search(archive.read(name)) for name in parts):
-            return
         awaits_excel = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
     written = _open(data, stored_values=False)[sheet.title]
     written.reset_dimensions()
