@@ -11,9 +11,7 @@ tables.
 
 import argparse
 import warnings
-from contextlib import contextmanager
 from functools import cache
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -30,12 +28,12 @@ from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
 from benchmarks.difficulty import _problems as problems
+from benchmarks.difficulty._sharing import learners_fitted_once
 from benchmarks.harness import datasets
 from benchmarks.harness.datasets import flip
 from benchmarks.harness.markdown import print_table
 from benchmarks.harness.stored import stored
 from sklearn_hp import BayesErrorBound, BayesErrorBoundCV, check_headroom
-from sklearn_hp._crossfit import _cross_fit
 
 N_ROWS = 1_000
 SETS = {
@@ -54,23 +52,6 @@ TABLES = (
     *("kr vs kp", "pima", "segment", "vehicle"),
 )
 FOLDS = StratifiedKFold(shuffle=True, random_state=0)
-
-
-@contextmanager
-def learners_fitted_once():
-    """Calls on the same rows fit the same default learners, so they share one fit."""
-    predictions = {}
-    predict_in_folds = _cross_fit.predict_in_folds
-
-    def once(families, rows, folds, n_jobs):
-        folds = list(folds)
-        key = tuple(fold.test.tobytes() for fold in folds)
-        if key not in predictions:
-            predictions[key] = predict_in_folds(families, rows, folds, n_jobs)
-        return predictions[key]
-
-    with mock.patch.object(_cross_fit, "predict_in_folds", once):
-        yield
 
 
 def draw(problem, n_rows, seed):
@@ -103,12 +84,14 @@ def run(problem, seed) -> dict:
         right = new_posterior[np.arange(len(X_new)), predicted]
         if np.mean(new_posterior.max(axis=1) - right) >= 0.03:
             rooms.append([result.has_room(m) for m in ("error", "brier")])
+    plain_low = BayesErrorBound().fit(X, y).confidence_interval()[0]
     low, high = bound.confidence_interval(tight=True)
     # The ceiling beside a plain model, which knows nothing of the truth.
     excess = results[0].limit["roc_auc"] - best_auc(problem)
     return {
         "problem": problem.name,
         "covers": low <= problems.truth(problem).bayes_error <= high,
+        "plain holds": plain_low <= problems.truth(problem).bayes_error,
         "width": high - low,
         "wide": np.ptp(bound.confidence_interval()),
         "excess": excess,
@@ -127,6 +110,7 @@ def summary(name, runs) -> dict:
         "Tight interval holds": f"{runs['covers'].mean():.0%}",
         "Its width": runs["width"].mean(),
         "Default width": runs["wide"].mean(),
+        "Plain low end holds": f"{runs['plain holds'].mean():.0%}",
         "AUC ceiling holds": f"{(runs['excess'] >= 0).mean():.0%}",
         "Its excess": runs["excess"].mean(),
         "Room, true family": f"{runs['false room'].mean():.0%}",

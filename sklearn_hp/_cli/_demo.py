@@ -44,8 +44,9 @@ def run_demo() -> None:
 
 def _print_bounds() -> None:
     print("How hard is each problem, on its raw features?")
-    print("OWM is the optimal matching, FR the minimum spanning tree.\n")
-    rows = [["data set", "rows", "graph", "cross edges", "divergence", "bounds"]]
+    print("OWM is the optimal matching, FR the minimum spanning tree. The best")
+    print("possible error lies in the last column's interval.\n")
+    rows = [["data set", "rows", "graph", "cross edges", "divergence", "95% interval"]]
     for name, load in _DATA_SETS.items():
         X, y = load(return_X_y=True)
         for backend in ("owm", "fr"):
@@ -57,7 +58,7 @@ def _print_bounds() -> None:
                     backend.upper(),
                     f"{bound.statistic_:g}",
                     f"{bound.divergence_:.3f}",
-                    f"{bound.lower_bound_:.3f} to {bound.upper_bound_:.3f}",
+                    "{:.3f} to {:.3f}".format(*bound.confidence_interval()),
                 ]
             )
     print(*table_lines(rows, "<><>>>"), sep="\n")

@@ -1,10 +1,15 @@
 """Learners fitted in folds, their blend, and graphs on their probabilities."""
 
-from ._cross_fit import Candidate as Candidate
-from ._cross_fit import OutOfFold as OutOfFold
+from ._cross_fit import check_size_for_defaults as check_size_for_defaults
 from ._cross_fit import cross_fit as cross_fit
+from ._given_probabilities import check_probabilities as check_probabilities
+from ._out_of_fold import Candidate as Candidate
+from ._out_of_fold import OutOfFold as OutOfFold
+from ._out_of_fold import model_of_given_rows as model_of_given_rows
 from ._own_model import OwnModel as OwnModel
-from ._own_model import predict_own_model as predict_own_model
+from ._own_model import OwnPredictions as OwnPredictions
+from ._own_model import user_splits as user_splits
+from ._own_model import without_repeats as without_repeats
 from ._pipelines import Step as Step
 from ._pipelines import features_seen as features_seen
 from ._pipelines import final_step as final_step
@@ -16,7 +21,11 @@ from ._pipelines import transform_held_out as transform_held_out
 from ._rows import LearnerRows as LearnerRows
 from ._rows import as_given as as_given
 from ._rows import check_learner_rows as check_learner_rows
+from .learners import CLASS_PRIOR as CLASS_PRIOR
+from .learners import BalancedVotes as BalancedVotes
+from .learners import calibrated_in_folds as calibrated_in_folds
 from .learners import even_sample as even_sample
+from .learners import is_plain as is_plain
 from .learners import kernel_losses as kernel_losses
 from .learners import learner_settings as learner_settings
 from .learners import seeded as seeded

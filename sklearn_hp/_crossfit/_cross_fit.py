@@ -2,83 +2,50 @@
 
 The default learners are many, and few of them suit any one table. So the first folds
 are run as rounds, after each of which the learners of no use are eliminated. Those that
-remain are blended. The bounds, the headroom and the report all read the result.
+remain are blended, and those that matter are fitted on fewer rows for the learning
+curve. The bounds, the headroom and the report all read the result.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import clone
 from sklearn.exceptions import FitFailedWarning
 
-from .._data import FoldPlan, GraphOptions
-from .._typing import FloatArray, IntArray
+from .._data import FoldPlan, GraphOptions, Sample
+from .._typing import FloatArray
 from .._warnings import warn
-from ._own_model import OwnModel
+from ._blending import MAX_BLEND_ROWS, blended_in_folds, carry_weight, weights_from
+from ._learning_curve import measure_curve
+from ._out_of_fold import Candidate, OutOfFold, model_of_given_rows
 from ._rows import LearnerRows
 from ._tasks import announced, predict_in_folds
 from .learners import (
+    CLASS_PRIOR,
     Blend,
     Family,
     TrainingSize,
-    blend,
     blend_weights,
     default_families,
+    is_plain,
     learner_settings,
     user_families,
 )
 
-# A dozen weights need no more rows than this.
-_MAX_BLEND_ROWS = 10_000
-# After each of this many folds, only the leading defaults go on, and those with this
-# share of the blend. That waits until enough rows lie outside the largest class.
+BLEND = "blend"
+# After each of this many folds, only the leading defaults go on, and those that matter
+# to the blend. That waits until enough rows lie outside the largest class.
 _N_ROUNDS = 3
 _N_LEADERS = 2
-_MIN_WEIGHT = 0.04
 _MIN_TELLING_ROWS = 30
-# The defaults take about a millisecond for each row.
-_MANY_MINUTES_ROWS = 150_000
+# The defaults take a few milliseconds for each row.
+_MANY_MINUTES_ROWS = 100_000
+# Every learner holds a probability for each row and class.
+_MAX_CLASSES = 1000
 
 # Per learner and fold, its held-out probabilities or the reason that it failed.
 _Parts = dict[str, list[Any]]
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """An unfitted classifier and how it did."""
-
-    name: str
-    estimator: Any
-    #: Per row of X, the out-of-fold probabilities, or NaN. None if it failed.
-    probabilities: FloatArray | None
-    #: Whether it is ours, and so a model of the numbers and not of X as it came.
-    is_default: bool
-
-
-@dataclass(frozen=True, eq=False)
-class OutOfFold:
-    """The result of a cross-fit."""
-
-    rows: LearnerRows
-    plan: FoldPlan
-    #: The learners that ran in every fold and, after the defaults, their blend.
-    candidates: list[Candidate]
-    own: OwnModel | None
-
-    def refit(self, candidate: Candidate) -> Any:
-        """Fit a candidate on all the rows but copies, as a model of X as it came."""
-        if not candidate.is_default:
-            train = self.rows.given.take(self.plan.originals)
-            model = clone(candidate.estimator)
-            model.fit(train.X, train.y)
-            return model
-        assert self.rows.numeric is not None
-        train = self.rows.numeric.take(self.plan.originals)
-        with learner_settings(is_default=True):
-            model = self.rows.of_numbers(candidate.estimator).fit(train.X, train.y)
-        return self.rows.as_model(model)
 
 
 def cross_fit(
@@ -88,37 +55,58 @@ def cross_fit(
     caller: str,
     *,
     estimators: Any = None,
-    own: OwnModel | None = None,
+    with_defaults: bool = True,
+    known: Sequence[Candidate] = (),
 ) -> OutOfFold:
-    """Cross-fit the user's `estimators`, or if None the defaults and their blend.
+    """Cross-fit the user's `estimators`, the defaults or both, and measure the curve.
 
-    The user's `own` model takes part in the blend.
+    The defaults come with a blend of all the learners. It also takes in the `known`
+    ones, whose held-out predictions are at hand, and which are not fitted again.
     """
     seed = options.seed % 2**32
-    if estimators is None:
+    families = []
+    if with_defaults:
+        check_size_for_defaults(plan.sample)
         _warn_of_long_wait(len(plan.rows))
-        families = default_families(_training_size(rows, plan), seed)
-    else:
+        families += default_families(_training_size(rows, plan), seed)
+    if estimators is not None:
         n_train = min(len(fold.train) for fold in plan.folds)
-        families = user_families(estimators, n_train, seed)
+        taken = [name for family in families for name in family.learners]
+        if with_defaults:
+            taken += [BLEND, *(candidate.name for candidate in known)]
+        families += user_families(estimators, n_train, seed, taken)
 
     parts: _Parts = {name: [] for family in families for name in family.learners}
     folds = announced(plan.folds, caller if options.verbose else None, "learners")
-    n_rounds = min(_N_ROUNDS, len(plan.folds) - 1) if estimators is None else 0
+    n_rounds = min(_N_ROUNDS, len(plan.folds) - 1) if with_defaults else 0
     for n_done in range(1, n_rounds + 1):
         _extend(parts, predict_in_folds(families, rows, [next(folds)], options.n_jobs))
-        for name in _eliminated(parts, plan, n_done):
+        for name in _eliminated(families, parts, plan, n_done):
             del parts[name]
         families = [f.only(parts) for f in families if parts.keys() & f.learners]
     _extend(parts, predict_in_folds(families, rows, folds, options.n_jobs))
 
     candidates = _gather(families, parts, plan)
-    if estimators is None:
-        members = list(candidates)
-        if own is not None:
-            members.append(Candidate("own", own.estimator, own.probabilities, False))
-        candidates.append(_blend_of(members, plan))
-    return OutOfFold(rows, plan, candidates, own)
+    learners = [c for c in candidates if c.probabilities is not None]
+    on_curve = [_leader(learners, plan)]
+    if with_defaults:
+        weights = weights_from(_stack(learners), plan, plan.originals)
+        on_curve += [learners[i] for i in np.flatnonzero(carry_weight(weights))]
+        on_curve += [learner for learner in learners if learner.name == CLASS_PRIOR]
+        candidates.append(_blend_of([*learners, *known], rows, plan))
+    at_full_size = {c.name: c.held_out for c in learners if c in on_curve}
+    curve = measure_curve(families, at_full_size, rows, plan, options, caller)
+    return OutOfFold(rows, plan, candidates, curve)
+
+
+def check_size_for_defaults(sample: Sample) -> None:
+    """Refuse more classes than the default learners can bear."""
+    if len(sample.classes) > _MAX_CLASSES:
+        raise ValueError(
+            f"y has {len(sample.classes):,} classes, and the default learners take at "
+            f"most {_MAX_CLASSES:,}. Merge rare classes, or use BayesErrorBound, which "
+            "fits no model. If y is an ID or a continuous target, bin it."
+        )
 
 
 def _warn_of_long_wait(n_rows: int) -> None:
@@ -164,38 +152,52 @@ def _gather(families: list[Family], parts: _Parts, plan: FoldPlan) -> list[Candi
     return candidates
 
 
-def _eliminated(parts: _Parts, plan: FoldPlan, n_folds: int) -> list[str]:
-    """The learners that neither lead nor matter to the blend on the first folds."""
+def _eliminated(
+    families: list[Family], parts: _Parts, plan: FoldPlan, n_folds: int
+) -> list[str]:
+    """The defaults that neither lead nor matter to the blend on the first folds."""
     rows = np.concatenate([fold.test for fold in plan.folds[:n_folds]])
-    labels = plan.sample.labels[rows][:_MAX_BLEND_ROWS]
+    labels = plan.sample.labels[rows][:MAX_BLEND_ROWS]
     if len(labels) - np.bincount(labels).max() < _MIN_TELLING_ROWS:
         return []
     names = [n for n, got in parts.items() if not any(isinstance(p, str) for p in got)]
     stack = np.array([np.vstack(parts[name])[: len(labels)] for name in names])
     with learner_settings(is_default=True):
         weights = blend_weights(stack, labels)
-    is_kept = weights > _MIN_WEIGHT * weights.sum()
     losses = ((stack - np.eye(stack.shape[2])[labels]) ** 2).sum(axis=(1, 2))
-    is_kept[np.argsort(losses, kind="stable")[:_N_LEADERS]] = True
-    is_kept[0] = True  # The class prior costs nothing, and cannot fail in a later fold.
-    return [name for name, kept in zip(names, is_kept, strict=True) if not kept]
+    ranking = [names[i] for i in np.argsort(losses, kind="stable")]
+
+    defaults = {n: f for f in families if f.is_default for n in f.learners}
+    ranking = [name for name in ranking if name in defaults]
+    kept = {names[i] for i in np.flatnonzero(carry_weight(weights))}
+    kept.update(ranking[:_N_LEADERS])
+    # The class prior costs nothing, and cannot fail in a later fold.
+    kept.add(CLASS_PRIOR)
+    # If it ties in the end, a model of plain scikit-learn parts is the one to hand out.
+    kept.update([n for n in ranking if is_plain(defaults[n].standalone(n))][:1])
+    return [name for name in ranking if name not in kept]
 
 
-def _blend_of(candidates: list[Candidate], plan: FoldPlan) -> Candidate:
-    """The candidates' blend, whose weights in a fold come from its training rows."""
-    members = [member for member in candidates if member.probabilities is not None]
-    stack = np.array([member.probabilities for member in members])
+def _stack(members: Sequence[Candidate]) -> FloatArray:
+    return np.array([member.held_out for member in members])
 
-    def weights_from(rows: IntArray) -> Any:
-        rows = rows[~np.isnan(stack[0, rows, 0])][:_MAX_BLEND_ROWS]
-        if not len(rows):  # The first of forward-only folds has nothing to go by.
-            return np.full(len(members), 1 / len(members))
-        with learner_settings(is_default=True):
-            return blend_weights(stack[:, rows], plan.sample.labels[rows])
 
-    parts = [blend(stack[:, f.test], weights_from(f.train)) for f in plan.folds]
-    weights = weights_from(plan.originals)
+def _leader(members: Sequence[Candidate], plan: FoldPlan) -> Candidate:
+    losses = plan.losses()
+    return min(members, key=lambda m: losses.loss("brier", m.held_out[plan.rows]).value)
+
+
+def _blend_of(members: list[Candidate], rows: LearnerRows, plan: FoldPlan) -> Candidate:
+    """The blend of all the members, and as a model that of those that can be fitted."""
+    probabilities = blended_in_folds(_stack(members), plan)
+    members = [member for member in members if member.estimator is not None]
+    weights = weights_from(_stack(members), plan, plan.originals)
     used = np.flatnonzero(weights) if weights.any() else np.arange(1)
-    named = [(members[i].name, members[i].estimator) for i in used]
+    members = [members[i] for i in used]
+    is_default = all(member.is_default for member in members)
+    named = [
+        (m.name, m.estimator if is_default else model_of_given_rows(m, rows))
+        for m in members
+    ]
     model = Blend(named, weights[used].tolist())
-    return Candidate("blend", model, plan.gather(parts), is_default=True)
+    return Candidate(BLEND, model, probabilities, is_default)

@@ -136,8 +136,6 @@ def check_learner_rows(X: Any, y: Any, groups: Any, needs_numbers: bool) -> Lear
         except (TypeError, ValueError):
             if needs_numbers:
                 raise
-    else:
-        X = as_given(X)
     given = check_raw_sample(X, y, groups)
     numeric = None if numbers is None else replace(given, X=numbers)
     return LearnerRows(given, numeric, encoder)

@@ -25,6 +25,7 @@ from ._sample import check_raw_sample as check_raw_sample
 from ._sample import check_sample as check_sample
 from ._sample import numbers_in as numbers_in
 from ._sample import take_rows as take_rows
+from ._subsamples import NestedSubsamples as NestedSubsamples
 from ._target import Target as Target
 from ._target import class_indicators as class_indicators
 from ._target import class_probabilities as class_probabilities

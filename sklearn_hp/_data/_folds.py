@@ -54,6 +54,18 @@ class FoldPlan:
             whole[fold.test] = part
         return whole
 
+    def fold_of_rows(self) -> IntArray:
+        """Per held-out row, the number of its fold."""
+        numbers = [
+            np.full((len(f.test), 1), k, float) for k, f in enumerate(self.folds)
+        ]
+        return np.asarray(self.gather(numbers)[self.rows, 0], np.intp)
+
+    def leaks(self, splits: Sequence[Fold]) -> bool:
+        """Whether these splits put rows that belong together on both sides."""
+        units = self.sample.units
+        return any(np.isin(units[s.test], units[s.train]).any() for s in splits)
+
     def losses(self, confidence_level: float = 0.95) -> HeldOutLabels:
         """What scores predictions of the held-out rows."""
         target, units = self.sample.target, self.sample.units

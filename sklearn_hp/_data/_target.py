@@ -60,7 +60,12 @@ class Target:
         """What scores predictions of `rows`, by models of the rows `learned_from`."""
         labels = self.labels.astype(np.intp)
         prior = np.bincount(labels[learned_from]) / len(learned_from)
-        return HeldOutLabels(labels[rows], units[rows], prior, level)
+        return HeldOutLabels(
+            labels=labels[rows],
+            learned_prior=prior,
+            units=units[rows],
+            confidence_level=level,
+        )
 
     def warn_of_missing_classes(self, known: NDArray[Any]) -> None:
         """Warn if these rows lack some of the classes that a model was fitted on."""

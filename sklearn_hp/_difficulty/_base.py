@@ -63,7 +63,7 @@ class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """Keep a graph, and set the attributes that cost no more than counting."""
         estimate = count_cross_edges(graph)
         self._graph = graph
-        self._on_demand: dict[str, FloatArray] = {}
+        self._on_demand: dict[str, Any] = {}
         self.classes_ = classes
         self.class_prior_ = estimate.class_prior
         self.statistic_ = estimate.statistic
@@ -100,7 +100,7 @@ class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         graph = self._fitted_graph()
         if "overlap" not in self._on_demand:
             self._on_demand["overlap"] = class_overlap(graph)
-        return self._on_demand["overlap"]
+        return np.asarray(self._on_demand["overlap"])
 
     @property
     def sample_difficulty_(self) -> FloatArray:
@@ -108,7 +108,7 @@ class GraphEstimator(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         graph = self._fitted_graph()
         if "difficulty" not in self._on_demand:
             self._on_demand["difficulty"] = sample_difficulty(graph)
-        return self._on_demand["difficulty"]
+        return np.asarray(self._on_demand["difficulty"])
 
     def to_networkx(self) -> "nx.Graph[int]":
         """Export the fitted graph.

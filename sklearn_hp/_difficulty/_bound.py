@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from .._statistics import Estimate, LabelledGraph
+from .._statistics import Estimate, LabelledGraph, check_confidence_level
 from .._typing import MetricLike, Seed
 from ..backends import GraphBackend
 from ._base import unweighted
@@ -17,7 +17,8 @@ class BayesErrorBound(FeatureGraphEstimator):
     A graph is built on the rows without their labels, and the bounds follow from the
     share of its edges that join two classes. They are exact in the limit of many rows.
     On a finite sample, noise features and uneven scales raise both, and the lower
-    bound can then exceed the true Bayes error.
+    bound can then exceed the true Bayes error. :meth:`confidence_interval` allows for
+    that.
 
     Parameters
     ----------
@@ -46,7 +47,7 @@ class BayesErrorBound(FeatureGraphEstimator):
     Attributes
     ----------
     lower_bound_ : float
-        The lower bound on the Bayes error.
+        The paper's lower bound, which on a finite sample is no floor.
     upper_bound_ : float
         The upper bound, which is at most `baseline_error_`.
     baseline_error_ : float
@@ -152,9 +153,11 @@ class BayesErrorBound(FeatureGraphEstimator):
     def confidence_interval(
         self, confidence_level: float = 0.95
     ) -> tuple[float, float]:
-        """Widen the bounds by their variation from sample to sample.
+        """Give an interval for the Bayes error that allows for the graph's bias.
 
-        The interval does not cover the bias of the bounds.
+        The first call builds more graphs, on blocks of the rows and on standardized
+        columns, to see how the rate of cross edges falls as edges get shorter. In many
+        dimensions a graph cannot tell, and the low end is then 0.
 
         Parameters
         ----------
@@ -164,6 +167,11 @@ class BayesErrorBound(FeatureGraphEstimator):
         Returns
         -------
         low, high : float
-            The low end of the lower bound, and the high end of the upper bound.
+            The low end of the lower bound at an edge length of 0, and the high end of
+            the upper bound.
         """
-        return self._feature_graph().error_interval(confidence_level)
+        measured = self._feature_graph()
+        check_confidence_level(confidence_level)
+        if "rates" not in self._on_demand:
+            self._on_demand["rates"] = measured.unbiased_rates()
+        return measured.error_interval(confidence_level, self._on_demand["rates"])

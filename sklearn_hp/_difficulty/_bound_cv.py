@@ -44,8 +44,8 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
     probabilities, which have as many dimensions as there are classes.
 
     Transforming features can only raise the Bayes error, so the upper bound stays
-    valid. The lower bound holds for the learned representation only: it says what
-    these features and these learners do not get below.
+    valid. The lower bound follows the learners' curve on to any number of rows. It is a
+    forecast, since no sample can rule out a pattern that it does not show.
 
     Parameters
     ----------
@@ -81,7 +81,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
     Attributes
     ----------
     lower_bound_ : float
-        The lower bound for the learned representation; at most `cv_error_`.
+        The lower bound, allowing for what more rows would bring; at most `cv_error_`.
     upper_bound_ : float
         The upper bound on the Bayes error; at most `baseline_error_`.
     cv_error_ : float
@@ -196,7 +196,12 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         plan = data.plan(self.cv, options.seed)
         warn_of(data.diagnose(plan) + check_room_for_graphs(plan, options.balanced))
         fit = cross_fit(
-            data, plan, options, "BayesErrorBoundCV", estimators=self.estimators
+            data,
+            plan,
+            options,
+            "BayesErrorBoundCV",
+            estimators=self.estimators,
+            with_defaults=is_default,
         )
         found = HeldOutBounds.of(fit, options, has_backend=self.backend is not None)
         model = fit.refit(fit.candidates[found.best_index])
@@ -237,6 +242,21 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         best_class = self._probabilities(X).argmax(axis=1)
         predicted: NDArray[Any] = self.classes_[best_class]
         return predicted
+
+    def predict_proba(self, X: Any) -> FloatArray:
+        """Give the chosen learner's probability of each class.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_queries, n_features)
+            The rows, as for :meth:`predict`.
+
+        Returns
+        -------
+        probabilities : ndarray of shape (n_queries, n_classes)
+            In the order of `classes_`; if `balanced`, as though all were equally common.
+        """
+        return self._probabilities(X)
 
     @unweighted
     def score(self, X: Any, y: ArrayLike, *, groups: ArrayLike | None = None) -> float:
@@ -281,7 +301,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
     ) -> tuple[float, float]:
         """Widen the bounds by their variation from sample to sample.
 
-        The low end, like the lower bound, holds for the learned representation only.
+        The low end, like the lower bound, allows for what more rows would bring.
 
         Parameters
         ----------
@@ -297,9 +317,10 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             The low end of the lower bound, and the high end of the upper bound or, if
             `tight`, of `cv_error_`.
         """
-        graph, n_trials = self._fitted_graph(), self._class_weights.n_trials
+        graph = self._fitted_graph()
+        reached = self.cv_error_, self._class_weights.n_trials
         return held_out_interval(
-            graph, self.cv_error_, n_trials, confidence_level, tight
+            graph, self.lower_bound_, reached, confidence_level, tight
         )
 
     def _backend_by_name(self, name: str | None) -> GraphBackend:

@@ -10,13 +10,13 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from .._crossfit import final_step
 from .._data import (
+    NestedSubsamples,
     Sample,
     check_options,
     check_raw_sample,
     check_sample,
     order_raw_rows,
 )
-from .._statistics import in_order_of_appearance
 from .._typing import FloatArray, IntArray, Seed
 from .._warnings import warn
 from ..exceptions import MissingClassWarning
@@ -135,9 +135,9 @@ def bound_curve(
     order = order_raw_rows(sample, seed).rows
 
     rng = np.random.default_rng([seed, 1])
-    queues = [_Queue.of(sample, order, rng) for _ in range(n_repeats)]
-    sizes = _resolve_sizes(sample_sizes, sample, max(q.n_required for q in queues))
-    subsamples = [queue.first(size) for size in sizes for queue in queues]
+    repeats = [NestedSubsamples.at_random(sample, order, rng) for _ in range(n_repeats)]
+    sizes = _resolve_sizes(sample_sizes, sample, max(r.n_required for r in repeats))
+    subsamples = [repeat.first(size) for size in sizes for repeat in repeats]
     _warn_of_missing_classes(sample, subsamples)
 
     n_rows = len(sample.labels)
@@ -152,42 +152,6 @@ def bound_curve(
     figures = np.array(results)[place].T.reshape(3, len(sizes), n_repeats)
     reached = lengths.reshape(len(sizes), n_repeats).mean(axis=1).round()
     return BoundCurve(reached.astype(np.intp), *figures)
-
-
-@dataclass(frozen=True, eq=False)
-class _Queue:
-    """The rows in a random order whose every beginning is a stratified sample."""
-
-    rows: IntArray
-    #: The places at which a unit, which is a row or a group, ends.
-    ends: IntArray
-    #: So many rows hold two units of each class.
-    n_required: int
-
-    @classmethod
-    def of(cls, sample: Sample, order: IntArray, rng: np.random.Generator) -> "_Queue":
-        labels = sample.labels[order]
-        unit = in_order_of_appearance(sample.units[order])
-        # A group of several classes counts for its rarest.
-        rarity = np.argsort(np.argsort(np.bincount(labels), kind="stable"))
-        strata = np.full(unit.max() + 1, len(rarity))
-        np.minimum.at(strata, unit, rarity[labels])
-
-        counts = np.bincount(strata)
-        place = np.empty(len(strata))
-        by_stratum = np.lexsort([rng.random(len(strata)), strata])
-        starts = np.repeat(counts.cumsum() - counts, counts)
-        place[by_stratum] = np.arange(len(strata)) - starts
-        turn = (place + rng.random(len(counts))[strata]) / counts[strata]
-        units = np.argsort(np.where(place < 2, -1, turn), kind="stable")
-
-        rows = order[np.argsort(np.argsort(units)[unit], kind="stable")]
-        ends = np.bincount(unit)[units].cumsum()
-        return cls(rows, ends, int(ends[np.count_nonzero(place < 2) - 1]))
-
-    def first(self, n_rows: int) -> IntArray:
-        """The fewest whole units that hold this many rows."""
-        return self.rows[: self.ends[np.searchsorted(self.ends, n_rows)]]
 
 
 def _resolve_sizes(sample_sizes: Any, sample: Sample, n_required: int) -> IntArray:

@@ -2,16 +2,28 @@
 
 from dataclasses import dataclass, replace
 
-from .._data import MIN_BLOCK_LIMIT, GraphOptions, Sample, block_limit, rows_to_test
+import numpy as np
+
+from .._data import (
+    MIN_BLOCK_LIMIT,
+    GraphOptions,
+    NestedSubsamples,
+    Sample,
+    block_limit,
+    rows_to_test,
+)
 from .._measure import Measurement, measure, neighbor_disagreement
 from .._statistics import (
+    Floor,
     LabelledGraph,
     bayes_error_interval,
     divergence_interval,
     graph_pvalue,
+    lower_bound_from_rate,
     rotation_pvalue,
 )
 from .._typing import FloatArray
+from ._graph_bias import unbiased_rates
 
 #: The labellings in the test of a series, which moves the labels along time.
 N_ROTATIONS = 999
@@ -42,8 +54,23 @@ class FeatureGraph:
             low = min(low, divergence_interval(even, confidence_level)[0])
         return low, high
 
-    def error_interval(self, confidence_level: float) -> tuple[float, float]:
-        return bayes_error_interval(self.graph, confidence_level)
+    def unbiased_rates(self, max_rows: int | None = None) -> list[Floor]:
+        """What `error_interval` needs. Fewer rows are quicker, and say less."""
+        sample, measurement = self.sample, self.measurement
+        if max_rows is not None and len(sample.labels) > max_rows:
+            rng = np.random.default_rng(self.options.seed)
+            subsamples = NestedSubsamples.at_random(sample, measurement.order.rows, rng)
+            sample = sample.take(subsamples.first(max_rows))
+            measurement = measure(sample, self.options)
+        return unbiased_rates(sample, measurement, self.options)
+
+    def error_interval(
+        self, confidence_level: float, rates: list[Floor]
+    ) -> tuple[float, float]:
+        """An interval for the Bayes error, which allows for sampling and for bias."""
+        low, high = bayes_error_interval(self.graph, confidence_level)
+        rate = min(rate.low_end(confidence_level) for rate in rates)
+        return min(low, lower_bound_from_rate(rate, len(self.sample.classes))), high
 
     def pvalue(self, is_series: bool) -> tuple[float, str]:
         """Test this graph, or another if this one admits no test. Names the method."""

@@ -14,6 +14,7 @@ from .._statistics import (
     LabelledGraph,
     bayes_error_interval,
     count_cross_edges,
+    lower_bound_from_rate,
     wilson_interval,
 )
 from .._typing import FloatArray
@@ -33,6 +34,8 @@ class HeldOutBounds:
     weights: ClassWeights
     graph: LabelledGraph
     backend: GraphBackend
+    #: The lower bound at which the learning curve ends.
+    floor: float
 
     @classmethod
     def of(cls, fit: OutOfFold, options: GraphOptions, *, has_backend: bool) -> Self:
@@ -56,9 +59,15 @@ class HeldOutBounds:
         adjusted = weights.adjust(probabilities)
         graph = graph_on_probabilities(adjusted, plan.sample, parts, options)
         scores = 1 - probabilities[np.arange(len(labels)), labels]
-        return cls(
-            results, best_index, probabilities, scores, weights, graph, options.backend
+        # The graph calibrates the probabilities, so its rate can beat their score.
+        floor = plan.losses().rate_floor(
+            fit.curve,
+            min(count_cross_edges(graph).rate, results["brier_score"][best_index]),
+            balanced=options.balanced,
         )
+        later = lower_bound_from_rate(floor.value, graph.n_classes)
+        best = results, best_index, probabilities, scores
+        return cls(*best, weights, graph, options.backend, later)
 
     @property
     def cv_error(self) -> float:
@@ -67,22 +76,30 @@ class HeldOutBounds:
     @property
     def bounds(self) -> tuple[float, float]:
         lower, upper = count_cross_edges(self.graph).bounds
-        return min(lower, self.cv_error), upper
+        return min(lower, self.floor, self.cv_error), upper
 
     def interval(self, confidence_level: float, *, tight: bool) -> tuple[float, float]:
+        reached = self.cv_error, self.weights.n_trials
         return held_out_interval(
-            self.graph, self.cv_error, self.weights.n_trials, confidence_level, tight
+            self.graph, self.bounds[0], reached, confidence_level, tight
         )
 
 
 def held_out_interval(
-    graph: LabelledGraph, cv_error: float, n_trials: float, level: float, tight: bool
+    graph: LabelledGraph,
+    lower_bound: float,
+    cv_error: tuple[float, float],
+    level: float,
+    tight: bool,
 ) -> tuple[float, float]:
-    """An interval for the Bayes error, which is at most the error of any model."""
+    """An interval for the Bayes error, which is at most the error of any model.
+
+    `cv_error` is such an error, with the number of trials behind it.
+    """
     low, high = bayes_error_interval(graph, level)
     quantile = float(special.ndtri((1 + level) / 2))
-    reached, reached_high = wilson_interval(cv_error, n_trials, quantile)
-    return min(low, reached), min(high, reached_high) if tight else high
+    reached, reached_high = wilson_interval(*cv_error, quantile)
+    return min(low, lower_bound, reached), min(high, reached_high) if tight else high
 
 
 def _results(

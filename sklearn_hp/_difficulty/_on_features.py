@@ -99,7 +99,7 @@ class FeatureGraphEstimator(GraphEstimator):
         self._fitted_graph()
         if "label errors" not in self._on_demand:
             self._on_demand["label errors"] = self._feature_graph().label_error_scores()
-        return self._on_demand["label errors"]
+        return np.asarray(self._on_demand["label errors"])
 
     def _feature_graph(self) -> FeatureGraph:
         check_is_fitted(self, "statistic_")

@@ -8,7 +8,6 @@ from scipy import sparse
 from sklearn.feature_selection import f_classif
 
 from .._crossfit import Candidate, OutOfFold, even_sample, learner_settings
-from .._data import FoldPlan
 from .._graphs import check_features
 from .._tables import Dataset
 
@@ -27,7 +26,8 @@ def column_signals(
     Half the mean squared change is the column's total effect (Jansen, 1999). For a
     calibrated model, it is also half of what the shuffle adds to the Brier score.
     """
-    if len(set(dataset.encoder.output_columns_)) < 2 or not _has_skill(fit.plan, best):
+    has_skill = fit.plan.losses().has_skill(best.held_out[fit.plan.rows])
+    if len(set(dataset.encoder.output_columns_)) < 2 or not has_skill:
         return {}
     sample, fold = fit.rows.numeric, fit.plan.folds[0]
     assert sample is not None
@@ -56,14 +56,6 @@ def column_signals(
         for j in np.argsort(-shares, kind="stable")[:_N_SIGNALS]
         if shares[j] >= 0.02
     }
-
-
-def _has_skill(plan: FoldPlan, learner: Candidate) -> bool:
-    assert learner.probabilities is not None
-    held_out, probabilities = plan.losses(), learner.probabilities[plan.rows]
-    guesses = np.broadcast_to(held_out.class_prior, probabilities.shape)
-    gain = held_out.loss("brier", guesses) - held_out.loss("brier", probabilities)
-    return held_out.interval(gain)[0] > 0
 
 
 def _likeliest_columns(dataset: Dataset, X: Any, y: NDArray[Any]) -> list[str]:

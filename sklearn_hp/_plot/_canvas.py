@@ -2,10 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._crossfit import features_seen, final_step
 from .._data import check_sample
 from .._difficulty import GraphEstimator, fit_copy
 from .._extras import require
+from .._typing import FloatArray
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +24,7 @@ PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 #: Longer names are cut in the middle.
 MAX_NAME_LENGTH = 28
+_MAX_TICKS = 8
 
 
 def axes_for(ax: "Axes | None", size: tuple[float, float]) -> "Axes":
@@ -30,6 +34,18 @@ def axes_for(ax: "Axes | None", size: tuple[float, float]) -> "Axes":
             figsize=size, layout="constrained"
         )
     return ax
+
+
+def mark_sizes(ax: "Axes", sizes: FloatArray) -> None:
+    """A logarithmic axis with ticks at the sizes, as far as their labels have room."""
+    ax.set_xscale("log")
+    least_ratio = (sizes.max() / sizes.min()) ** (1 / _MAX_TICKS)
+    ticks = [sizes.max()]
+    for size in np.unique(sizes)[-2::-1]:
+        if ticks[-1] / size >= least_ratio:
+            ticks.append(size)
+    ax.set_xticks(ticks, [f"{size:,.0f}" for size in ticks])
+    ax.set_xticks([], minor=True)
 
 
 def size_in_points(ax: "Axes") -> tuple[float, float]:

@@ -8,12 +8,10 @@ from numpy.typing import ArrayLike
 from .._difficulty import BoundCurve, bound_curve
 from .._extras import require
 from .._typing import FloatArray
-from ._canvas import BLUE, GREY, VERMILION, axes_for
+from ._canvas import BLUE, GREY, VERMILION, axes_for, mark_sizes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_MAX_TICKS = 8
 
 
 class BoundCurveDisplay:
@@ -174,10 +172,10 @@ default=None
                 label = "Always the largest class"
                 self.lines_ += ax.plot(sizes, errors.mean(1), "--", c=GREY, label=label)
 
-        _mark_sizes(ax, sizes)
+        mark_sizes(ax, sizes)
         # Automatic scaling stays on, for a second curve on the same axes.
         ax.set_ylim(bottom=0, auto=None)
-        ax.set(xlabel="Number of rows", ylabel="Bounds on the Bayes error")
+        ax.set(xlabel="Number of rows", ylabel="Bounds on the error")
         ax.grid(alpha=0.3)
         ax.legend()
         self.ax_, self.figure_ = ax, ax.figure
@@ -192,15 +190,3 @@ def _by_size(values: ArrayLike, name: str, n_sizes: int) -> FloatArray:
             f"shape {table.shape}."
         )
     return table.reshape(n_sizes, -1)
-
-
-def _mark_sizes(ax: "Axes", sizes: FloatArray) -> None:
-    """A logarithmic axis with ticks at the sizes, as far as their labels have room."""
-    ax.set_xscale("log")
-    least_ratio = (sizes.max() / sizes.min()) ** (1 / _MAX_TICKS)
-    ticks = [sizes.max()]
-    for size in np.unique(sizes)[-2::-1]:
-        if ticks[-1] / size >= least_ratio:
-            ticks.append(size)
-    ax.set_xticks(ticks, [f"{size:,.0f}" for size in ticks])
-    ax.set_xticks([], minor=True)

@@ -1,23 +1,25 @@
-"""A model's place between the baseline and the limit, in each measure."""
+"""A model beside the learning curve of the best, its forecast and the limit."""
 
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._difficulty import MEASURE_NAMES, Headroom, check_headroom
+from .._difficulty import Headroom, check_headroom
 from .._extras import require
-from ._canvas import BLUE, GREY, VERMILION, axes_for
+from .._statistics import MEASURES
+from ._canvas import VERMILION, axes_for
+from ._outlook import draw_outlook
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 class HeadroomDisplay:
-    """Draw how much of the way from the baseline to a perfect score a model has come.
+    """Draw the best learner's curve on into the future, with the limit and your model.
 
-    Use :meth:`from_estimator`, or pass a result and call :meth:`plot`. Each measure has
-    a line, on which your model, the best found and the limit carry their own values.
+    Use :meth:`from_estimator`, or pass a result and call :meth:`plot`. The band around
+    the forecast is its interval.
 
     Parameters
     ----------
@@ -61,6 +63,7 @@ class HeadroomDisplay:
         y: ArrayLike,
         *,
         ax: "Axes | None" = None,
+        measure: str | None = None,
         **options: Any,
     ) -> Self:
         """Run :func:`check_headroom`, and draw its result.
@@ -75,6 +78,8 @@ class HeadroomDisplay:
             The class of each row.
         ax : matplotlib Axes, default=None
             Where to draw. None makes a new figure.
+        measure : str, default=None
+            The measure to draw. None means the first of the result's.
         **options : dict
             Passed to :func:`check_headroom`, such as `groups` and `cv`.
 
@@ -84,10 +89,13 @@ class HeadroomDisplay:
             The display, already drawn.
         """
         require("matplotlib")
-        return cls.from_result(check_headroom(estimator, X, y, **options), ax=ax)
+        result = check_headroom(estimator, X, y, **options)
+        return cls.from_result(result, ax=ax, measure=measure)
 
     @classmethod
-    def from_result(cls, headroom: Headroom, *, ax: "Axes | None" = None) -> Self:
+    def from_result(
+        cls, headroom: Headroom, *, ax: "Axes | None" = None, measure: str | None = None
+    ) -> Self:
         """Draw what :func:`check_headroom` returned.
 
         Parameters
@@ -96,96 +104,48 @@ class HeadroomDisplay:
             The result.
         ax : matplotlib Axes, default=None
             Where to draw. None makes a new figure.
+        measure : str, default=None
+            The measure to draw. None means the first of the result's.
 
         Returns
         -------
         display : HeadroomDisplay
             The display, already drawn.
         """
-        return cls(headroom).plot(ax)
+        return cls(headroom).plot(ax, measure=measure)
 
-    def plot(self, ax: "Axes | None" = None) -> Self:
+    def plot(self, ax: "Axes | None" = None, *, measure: str | None = None) -> Self:
         """Draw the display.
 
         Parameters
         ----------
         ax : matplotlib Axes, default=None
             Where to draw. None makes a new figure.
+        measure : str, default=None
+            The measure to draw. None means the first of the result's.
 
         Returns
         -------
         display : HeadroomDisplay
             The display itself.
         """
-        result, places = self.headroom, np.arange(len(MEASURE_NAMES))
-        ax = axes_for(ax, (7, 4.2))
-        baseline, model, best, limit = (
-            np.array([values[measure] for measure in MEASURE_NAMES])
-            for values in (result.baseline, result.model, result.best, result.limit)
+        result = self.headroom
+        measure = result._key(measure)
+        kind, model = MEASURES[measure], result.model[measure]
+        # A result that release 0.2.0 stored has no curve.
+        measured, future = (
+            np.array([[result.n_samples, result.best[measure]]]),
+            np.empty(0),
         )
-        way = np.array([measure == "roc_auc" for measure in MEASURE_NAMES]) - baseline
-        # A model far below the baseline would squeeze the rest, so it sits at the edge.
-        at_model, at_best, at_limit = (
-            np.maximum((values - baseline) / way, -0.5)
-            for values in (model, best, limit)
-        )
-        gains = np.array([result.gain_interval[m] for m in MEASURE_NAMES]).T / abs(way)
-        reach = np.clip((model - baseline) / way + gains, -0.5, 1)
+        if result._details is not None:
+            outlook = result._details.outlooks[measure]
+            measured, future = outlook.points(result._details.n_rows, kind)
 
-        ax.barh(places, 1 - at_limit, 0.7, at_limit, color="0.85", label="Out of reach")
-        ax.hlines(places, *reach, color=BLUE, label="Interval of the gain")
-        self.markers_ = {}
-        for label, values, at, style, colour, rise in (
-            ("Your model", model, at_model, "o", VERMILION, 9),
-            ("Best found", best, at_best, "|", BLUE, -11),
-        ):
-            (self.markers_[label],) = ax.plot(
-                at, places, style, color=colour, label=label, ms=7, mew=2
-            )
-            _write(ax, values, at, (0, rise), colour, "center")
-        _write(ax, limit, np.ones(len(places)), (4, 0), GREY, "left", "limit ")
-
-        ax.axvline(0, color=GREY, linewidth=0.8)
-        names = [
-            f"{name[0].upper()}{name[1:]}{' (room)' if result.has_room(m) else ''}"
-            for m, name in MEASURE_NAMES.items()
-        ]
-        ax.set_yticks(places, names)
-        ax.set_xticks(
-            [0, 0.25, 0.5, 0.75, 1], ["baseline", "25%", "50%", "75%", "perfect"]
-        )
-        ax.set_xlim(min(at_model.min(), reach.min(), 0) - 0.06, 1)
-        ax.set_ylim(len(places) - 0.5, -0.5)
-        ax.set_xlabel("Share of the way from the baseline to a perfect score")
-        ax.legend(
-            loc="lower center",
-            bbox_to_anchor=(0.5, 1),
-            ncols=4,
-            fontsize="small",
-            frameon=False,
-        )
+        ax = axes_for(ax, (6.4, 4))
+        best = draw_outlook(ax, kind, measured, future, result.limit[measure])
+        label = f"Your model, {kind.spell(model)}"
+        (own,) = ax.plot(measured[-1:, 0], [model], "D", color=VERMILION, label=label)
+        ax.legend()
+        self.markers_ = {"Your model": own, "Best found": best}
         self.ax_, self.figure_ = ax, ax.figure
         return self
-
-
-def _write(
-    ax: "Axes",
-    values: Any,
-    at: Any,
-    offset: tuple[int, int],
-    colour: str,
-    side: str,
-    prefix: str = "",
-) -> None:
-    for place, (value, x) in enumerate(zip(values, at, strict=True)):
-        ax.annotate(
-            f"{prefix}{value:.3f}",
-            (x, place),
-            offset,
-            textcoords="offset points",
-            color=colour,
-            fontsize="small",
-            ha=side,
-            va="center",
-            annotation_clip=False,
-        )

@@ -27,6 +27,8 @@ from ._summaries import (
     graph_sketch,
     graph_summary,
     hardest_rows,
+    outlook_summary,
+    suitable_measure,
 )
 
 GRAPH_STEP = "building the graph"
@@ -107,6 +109,8 @@ def analyse(
         baseline_error=count_cross_edges(edges).baseline_error,
         graph=graph,
         cross_fit=summary,
+        outlook=fit
+        and outlook_summary(fit, suitable_measure(dataset, options.balanced)),
         confused_classes=confused_classes(dataset, overlap),
         hardest_rows=hardest_rows(dataset, edges, scores, probabilities, signal),
         signal=tuple(ColumnSignal(*column) for column in signal.items()),

@@ -92,8 +92,8 @@ def assess(
     backend : {"owm", "fr", "knn"} or GraphBackend, default="owm"
         The graph on the encoded table.
     quick : bool, default=False
-        Skip :class:`BayesErrorBoundCV`. No model is then fitted, and the bounds are
-        those of the graph, which uninformative columns raise.
+        Skip :class:`BayesErrorBoundCV`. No model is then fitted, and the report gives
+        only the graph's upper bound, which uninformative columns raise.
     max_samples : int or float, default=None
         Build graphs on blocks of at most this many rows, or this share of them. With
         blocks of `time`, None means 10,000.

@@ -7,18 +7,19 @@ import html
 import io
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._extras import require
 from .._phrases import short_names, shortened, visible
-from .._plot import MAX_NAME_LENGTH, ClassOverlapDisplay, GraphDisplay
+from .._plot import MAX_NAME_LENGTH, ClassOverlapDisplay, GraphDisplay, draw_outlook
+from .._statistics import MEASURES
 from .._tables import Finding
-from . import _wording
-from ._records import ReportContent
-from ._wording import Bar, Section, detail_source
+from . import _answer, _wording
+from ._records import OutlookSummary, ReportContent
+from ._wording import Section, detail_source
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,10 +36,6 @@ _STYLE = """
 .sklearn-hp p { margin: .4em 0; }
 .sklearn-hp .aside { opacity: .75; }
 .sklearn-hp .answer { font-size: 1.25em; font-weight: 600; margin: 1em 0; }
-.sklearn-hp .bar { display: flex; flex-wrap: wrap; column-gap: .6em; margin-top: .6em; }
-.sklearn-hp .track { height: .7em; background: #8882; margin-bottom: .9em; }
-.sklearn-hp .fill { height: 100%; min-width: 3px; background: #8c8c8c; }
-.sklearn-hp .track:last-child .fill { background: #0072b2; }
 .sklearn-hp .scroll { overflow-x: auto; }
 .sklearn-hp table { border-collapse: collapse; width: 100%; font-size: inherit; }
 .sklearn-hp :is(th, td) { padding: .3em .7em .3em 0; text-align: left;
@@ -80,38 +77,34 @@ _CLASSES_IN_LEGEND_COLUMN = 19
 
 def page(report: ReportContent, *, plots: bool) -> str:
     """Lay out a complete document."""
-    graph = overlap = ""
+    curve = edges = ""
     if plots:
-        graph = figure_html(_graph_drawing(report))
-        overlap = figure_html(_overlap_drawing(report))
-    body = fragment(report, graph_figure=graph, overlap_figure=overlap)
-    return document(_wording.title(report), body)
+        curve = figure_html(_curve_drawing(report.outlook)) if report.outlook else ""
+        edges = figure_html(_graph_drawing(report))
+        edges += figure_html(_overlap_drawing(report))
+    return document(_wording.title(report), fragment(report, curve, edges))
 
 
-def fragment(
-    report: ReportContent, *, graph_figure: str = "", overlap_figure: str = ""
-) -> str:
-    """Lay out the report as one element."""
-    signal, graph = _wording.signal_section(report), _wording.graph_section(report)
+def fragment(report: ReportContent, curve: str = "", edges: str = "") -> str:
+    """Lay out the report as one element, with any pictures of the curve and edges."""
+    signal = _wording.signal_section(report)
+    classes = section_html(_wording.classes_section(report))
     return element(
         _wording.title(report),
         _wording.subtitle(report),
-        _wording.answer(report),
-        _bars(_wording.bars(report)),
-        _tag("p", " ".join(_wording.cautions(report))),
+        _answer.answer(report),
+        *(_tag("p", caution) for caution in _answer.cautions(report)),
+        curve,
+        section_html(Section("", rows=_answer.figures(report))),
         findings_html(report.findings),
         section_html(signal) if signal else "",
-        section_html(
-            _wording.classes_section(report, has_picture=bool(overlap_figure))
-        ),
-        overlap_figure,
         section_html(_wording.rows_section(report)),
-        # Beside a model's figures, those of the raw graph are a detail.
-        _folded(graph, graph_figure)
-        if report.cross_fit
-        else section_html(graph) + graph_figure,
         section_html(_wording.columns_section(report.columns)),
         notes_html(report.notes),
+        _folded(
+            "The graph behind the bounds",
+            section_html(_wording.graph_section(report)) + classes + edges,
+        ),
     )
 
 
@@ -140,9 +133,8 @@ def notes_html(notes: Sequence[str]) -> str:
     return _tag("h2", "Reading") + paragraphs if notes else ""
 
 
-def _folded(section: Section, figure: str) -> str:
-    body = section_html(replace(section, title=""))
-    return f"<details>{_tag('summary', section.title)}{body}{figure}</details>"
+def _folded(summary: str, body: str) -> str:
+    return f"<details>{_tag('summary', summary)}{body}</details>"
 
 
 def _escape(text: str) -> str:
@@ -153,19 +145,6 @@ def _tag(name: str, text: str, style: str = "") -> str:
     """Make an element of text. All of the user's text reaches the page through here."""
     opening = f'{name} class="{style}"' if style else name
     return f"<{opening}>{_escape(text)}</{name}>"
-
-
-def _bars(bars: Sequence[Bar]) -> str:
-    full = max(bar.high for bar in bars) or 1
-    rows = [
-        f'<div class="bar">{_tag("span", bar.name)}{_tag("strong", bar.value)}'
-        f"{_tag('span', bar.remark, 'aside')}</div>"
-        f'<div class="track"><div class="fill" style="margin-left: '
-        f"{min(bar.low / full, 0.99):.1%}; "
-        f'width: {(bar.high - bar.low) / full:.1%}"></div></div>'
-        for bar in bars
-    ]
-    return f"<div>{''.join(rows)}</div>"
 
 
 def section_html(section: Section) -> str:
@@ -213,6 +192,23 @@ class Drawing:
     caption: str
 
 
+def _curve_drawing(outlook: OutlookSummary) -> Drawing:
+    """Draw the learning curve, its forecast and the limit."""
+    kind = MEASURES[outlook.measure]
+
+    def plot(ax: Axes) -> None:
+        draw_outlook(ax, kind, outlook.curve, outlook.forecast, outlook.limit)
+        ax.legend()
+
+    return draw(
+        plot,
+        (5.4, 3.4),
+        f"The best model's {kind.name} as it learns from more rows; "
+        f"{'higher' if kind.is_score else 'lower'} is better. The band is the 95% "
+        "interval of the forecast.",
+    )
+
+
 def _graph_drawing(report: ReportContent) -> Drawing:
     """Draw the report's sample of the graph."""
     sketch, names = report.sketch, short_names(report.classes, MAX_NAME_LENGTH)
@@ -250,7 +246,8 @@ def _overlap_drawing(report: ReportContent) -> Drawing:
     return draw(
         display.plot,
         (side + margin + 0.8, side + 0.7 * margin),
-        f"Where the edges of each class end in {detail_source(report)}, in per cent.",
+        f"Where the edges of each class end in {detail_source(report)}, in per cent. "
+        "It counts pairs of similar rows, and is no confusion matrix of a model.",
     )
 
 

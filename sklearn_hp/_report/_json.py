@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 # Raised only when a key changes its meaning. New keys leave it alone.
 FORMAT_VERSION = 1
 # Long lists of numbers, which nobody reads, are kept to one line.
-_COMPACT_KEYS = ("class_overlap", "sketch")
+_COMPACT_KEYS = ("outlook", "class_overlap", "sketch")
 
 Record = TypeVar("Record")
 

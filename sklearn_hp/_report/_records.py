@@ -44,6 +44,24 @@ class CrossFitSummary:
 
 
 @dataclass(frozen=True)
+class OutlookSummary:
+    """The best model, its learning curve and the limit, in the measure that suits."""
+
+    measure: str
+    model: str
+    baseline: float
+    best: float
+    limit: float
+    next_step: str
+    with_twice_the_rows: float
+    with_four_times_the_rows: float
+    #: Pairs of a number of training rows and the value there.
+    curve: tuple[tuple[float, float], ...]
+    #: The same for more rows than there are, each with the two ends of its interval.
+    forecast: tuple[tuple[float, float, float, float], ...]
+
+
+@dataclass(frozen=True)
 class ColumnSignal:
     """A column, and the share of the best model's predictions that hangs on it."""
 
@@ -96,6 +114,7 @@ class ReportContent:
     baseline_error: float
     graph: GraphSummary
     cross_fit: CrossFitSummary | None
+    outlook: OutlookSummary | None = None
     confused_classes: tuple[ConfusedPair, ...]
     hardest_rows: tuple[HardRow, ...]
     signal: tuple[ColumnSignal, ...] = ()

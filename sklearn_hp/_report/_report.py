@@ -22,7 +22,7 @@ class DifficultyReport(ReportContent):
     Attributes
     ----------
     lower_bound, upper_bound : float
-        The bounds on the Bayes error: those of `cross_fit`, or without it of `graph`.
+        The bounds of `cross_fit`, or without it of `graph`, whose lower one is no floor.
     baseline_error : float
         The error of always predicting the largest class.
     target : str
@@ -44,6 +44,12 @@ class DifficultyReport(ReportContent):
         From :class:`BayesErrorBoundCV`: ``lower_bound``, ``upper_bound``,
         ``error_interval``, ``tight_interval``, ``cv_error`` and ``model``, and that
         model's ``balanced_error`` and ``roc_auc``, with the ``roc_auc_ceiling``.
+    outlook : record or None
+        The answer, in the ``measure`` that suits the table: the ``baseline``, the
+        ``best`` value and its ``model``, the ``limit``, the ``next_step`` ("rows" or
+        "features"), the values ``with_twice_the_rows`` and
+        ``with_four_times_the_rows``, and the points of the learning ``curve`` and of
+        its ``forecast``.
     confused_classes : tuple of records
         Up to five pairs, most often joined first: ``classes``, and the ``shares`` of
         each one's edges that end in the other.
@@ -139,7 +145,7 @@ class DifficultyReport(ReportContent):
         Parameters
         ----------
         plots : bool, default=True
-            Draw the graph and the overlap of the classes, which needs matplotlib.
+            Draw the learning curve and the graph, which needs matplotlib.
 
         Returns
         -------

@@ -9,17 +9,29 @@ from .._data import BACKENDS
 from .._difficulty import (
     FeatureGraph,
     HeldOutBounds,
+    Prospect,
     confused_pairs,
+    rows_would_help,
     sketch_of,
     suspect_rows,
+    worthwhile_gain,
 )
-from .._statistics import LabelledGraph, count_cross_edges, sample_difficulty
+from .._statistics import MEASURES, LabelledGraph, count_cross_edges, sample_difficulty
 from .._tables import Dataset
 from .._typing import FloatArray
-from ._records import ConfusedPair, CrossFitSummary, GraphSketch, GraphSummary, HardRow
+from ._records import (
+    ConfusedPair,
+    CrossFitSummary,
+    GraphSketch,
+    GraphSummary,
+    HardRow,
+    OutlookSummary,
+)
 
 _LEVEL = 0.95
 _N_VALUES = 3
+_LOPSIDED = 0.625
+_ROWS_FOR_BIAS = 4_000
 
 
 def graph_summary(measured: FeatureGraph, is_series: bool) -> GraphSummary:
@@ -28,6 +40,7 @@ def graph_summary(measured: FeatureGraph, is_series: bool) -> GraphSummary:
     names = {kind: name for name, kind in BACKENDS.items()}
     backend_type = type(measured.options.backend)
     lower, upper = _floats(estimate.bounds)
+    rates = measured.unbiased_rates(_ROWS_FOR_BIAS)
     return GraphSummary(
         backend=names.get(backend_type, backend_type.__name__),
         statistic=float(estimate.statistic),
@@ -36,7 +49,7 @@ def graph_summary(measured: FeatureGraph, is_series: bool) -> GraphSummary:
         divergence_interval=_floats(measured.divergence_interval(_LEVEL)),
         lower_bound=lower,
         upper_bound=upper,
-        error_interval=_floats(measured.error_interval(_LEVEL)),
+        error_interval=_floats(measured.error_interval(_LEVEL, rates)),
         pvalue=float(pvalue),
         pvalue_method=method,
         n_duplicates=int(measured.measurement.order.n_duplicates),
@@ -55,7 +68,39 @@ def cross_fit_summary(fit: OutOfFold, found: HeldOutBounds) -> CrossFitSummary:
         tight_interval=_floats(found.interval(_LEVEL, tight=True)),
         balanced_error=held_out.loss("balanced_error", probabilities).value,
         roc_auc=1 - held_out.loss("roc_auc", probabilities).value,
-        roc_auc_ceiling=1 - held_out.limit("roc_auc", probabilities),
+        roc_auc_ceiling=1 - held_out.limit("roc_auc", fit.curve, probabilities),
+    )
+
+
+def suitable_measure(dataset: Dataset, balanced: bool) -> str:
+    """An error says little where always guessing one class is mostly right."""
+    if balanced:
+        return "balanced_error"
+    counts = dataset.class_counts
+    is_lopsided = counts.max() > _LOPSIDED * counts.sum()
+    return "roc_auc" if is_lopsided else "error"
+
+
+def outlook_summary(fit: OutOfFold, measure: str) -> OutlookSummary:
+    held_out, kind = fit.plan.losses(), MEASURES[measure]
+    prospect, n_rows = Prospect.of(fit, held_out, measure), len(fit.plan.originals)
+    outlook, baseline = prospect.outlook, held_out.baseline(measure)
+    helps = rows_would_help(outlook, n_rows, worthwhile_gain(measure, baseline))
+    curve, forecast = (
+        tuple(tuple(float(f"{value:.12g}") for value in point) for point in points)
+        for points in outlook.points(n_rows, kind)
+    )
+    return OutlookSummary(
+        measure=measure,
+        model=prospect.leader.name,
+        baseline=float(kind.flip(baseline)),
+        best=kind.flip(prospect.loss.value),
+        limit=float(kind.flip(outlook.limit)),
+        next_step="rows" if helps else "features",
+        with_twice_the_rows=float(kind.flip(outlook.at(2 * n_rows)[0])),
+        with_four_times_the_rows=float(kind.flip(outlook.at(4 * n_rows)[0])),
+        curve=tuple((size, value) for size, value in curve),
+        forecast=tuple((size, value, low, high) for size, value, low, high in forecast),
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from .._layout import paragraph, table_lines
 from .._phrases import shortened, visible
 from .._tables import Finding
-from . import _wording
+from . import _answer, _wording
 from ._records import ReportContent
 from ._wording import Section
 
@@ -15,13 +15,12 @@ _MAX_CELL = 24
 
 def report_text(report: ReportContent) -> str:
     """Lay out the whole report."""
-    bars = [(bar.name, bar.value, bar.remark) for bar in _wording.bars(report)]
     signal = _wording.signal_section(report)
     return join_blocks(
         paragraph(_wording.title(report)) + paragraph(_wording.subtitle(report)),
-        paragraph(_wording.answer(report)),
-        _table(bars),
-        paragraph(" ".join(_wording.cautions(report))),
+        paragraph(_answer.answer(report)),
+        _table(_answer.figures(report)),
+        paragraph(" ".join(_answer.cautions(report))),
         findings_lines(report.findings),
         section_lines(signal) if signal else [],
         section_lines(_wording.classes_section(report)),

@@ -9,17 +9,10 @@ from .._difficulty import N_ROTATIONS
 from .._phrases import counted, listed, percent, probability, quoted, shortened
 from .._statistics import default_permutations
 from .._tables import ColumnSummary
-from ._records import CrossFitSummary, Interval, ReportContent
+from ._records import Interval, ReportContent
 
-# Classes are unequal if the smallest has less than this share of the largest's rows.
-_UNEQUAL = 0.6
 _CLASSES_LISTED = 10
 _COLUMNS_LISTED = 30
-_CAUTIONS = {
-    "label_leak": "A single column gives the label away",
-    "duplicate_rows": "Copied rows may make these figures too low",
-    "dependent_rows": "The order of the rows may make these figures far too low",
-}
 _NULL_LAWS = {
     "normal": "normal approximation",
     "permutation": "by permutation",
@@ -42,17 +35,6 @@ class Section:
     rows: Sequence[tuple[str, ...]] = ()
 
 
-@dataclass(frozen=True)
-class Bar:
-    """An error rate, or a range of them, on the report's scale."""
-
-    name: str
-    value: str
-    remark: str
-    low: float
-    high: float
-
-
 def title(report: ReportContent) -> str:
     return f"How hard is it to predict {quoted(report.target)}?"
 
@@ -67,96 +49,6 @@ def subtitle(report: ReportContent) -> str:
     facts += [f"grouped by {quoted(report.groups)}"] if report.groups else []
     facts += [f"in time by {quoted(report.time)}"] if report.time else []
     return (f"{report.source}: " if report.source else "") + ", ".join(facts)
-
-
-def answer(report: ReportContent) -> str:
-    error, fit = _error_name(report), report.cross_fit
-    if fit is None:
-        return (
-            f"The best possible {error} is at most {percent(report.upper_bound)}; "
-            "these "
-            "features, as they are, do not get below about "
-            f"{percent(report.lower_bound)}."
-        )
-    low, high = map(percent, _best_possible(fit))
-    sentences = (
-        f"A model reached {'a' if report.balanced else 'an'} {error} of "
-        f"{percent(fit.cv_error)}. The best possible is between {low} and {high}, as "
-        "far as these features and models show."
-    )
-    if _has_unequal_classes(report) and fit.roc_auc and fit.balanced_error is not None:
-        also = f"balanced error is {percent(fit.balanced_error)} and its "
-        sentences += (
-            f" The classes are unequal: the model's {'' if report.balanced else also}"
-            f"ROC AUC is {fit.roc_auc:.3f}."
-        )
-    return sentences
-
-
-def _error_name(report: ReportContent) -> str:
-    return "balanced error" if report.balanced else "error"
-
-
-def _best_possible(fit: CrossFitSummary) -> Interval:
-    """A report of release 0.1.0 has no tight interval."""
-    return fit.tight_interval or fit.error_interval
-
-
-def _has_unequal_classes(report: ReportContent) -> bool:
-    return min(report.classes.values()) < _UNEQUAL * max(report.classes.values())
-
-
-def cautions(report: ReportContent) -> list[str]:
-    """What a reader who stops after the answer must still know."""
-    codes = {finding.code for finding in report.findings}
-    if "regression_target" in codes:
-        return [
-            "This looks like regression, so these figures say little: see the findings."
-        ]
-    sentences = [
-        f"{caution}: see the findings."
-        for code, caution in _CAUTIONS.items()
-        if code in codes
-    ]
-    fit = report.cross_fit
-    is_at_baseline = report.upper_bound >= report.baseline_error
-    if is_at_baseline and report.graph.pvalue > 0.05 and not report.signal:
-        sentences.append("Nothing shows that the features tell the classes apart.")
-    if fit is None:
-        sentences.append(
-            "No model was fitted. Uninformative columns raise both figures, so a "
-            "model may well beat the lower one."
-        )
-    if (fit.cv_error if fit else report.upper_bound) == 0:
-        sentences.append("An error of 0% means too small to measure on these rows.")
-    if fit is None:
-        sentences.append(
-            "These are estimates: allowing for sampling, the upper bound could be as "
-            f"high as {percent(report.graph.error_interval[1])}."
-        )
-    elif _has_unequal_classes(report) and fit.roc_auc_ceiling is not None:
-        sentences.append(
-            f"These features and models allow a ROC AUC of at most about "
-            f"{fit.roc_auc_ceiling:.3f}."
-        )
-    return sentences
-
-
-def bars(report: ReportContent) -> list[Bar]:
-    largest = max(report.classes, key=report.classes.__getitem__)
-    baseline, fit = report.baseline_error, report.cross_fit
-    guess = f"always guess {quoted(shortened(largest, 30))}"
-    first = Bar("Baseline", percent(baseline), guess, 0, baseline)
-    if fit is None:
-        bounds = report.lower_bound, report.upper_bound
-        remark = f"95% interval {_range(report.graph.error_interval)}"
-        return [first, Bar("Best possible", _range(bounds), remark, *bounds)]
-    remark, interval = f"{fit.model}, cross-validated", _best_possible(fit)
-    return [
-        first,
-        Bar("Best model", percent(fit.cv_error), remark, 0, fit.cv_error),
-        Bar("Best possible", _range(interval), "95% interval", *interval),
-    ]
 
 
 def graph_name(backend: str) -> str:
@@ -198,19 +90,28 @@ def evidence_rows(
 def graph_section(report: ReportContent) -> Section:
     graph, fit = report.graph, report.cross_fit
     rows = evidence_rows(graph, (graph.pvalue, graph.pvalue_method), report.n_samples)
-    for name, summary in (("Error bounds", graph), ("On held-out predictions", fit)):
+    for name, summary in (
+        ("The graph's bounds", graph),
+        ("On held-out predictions", fit),
+    ):
         if summary is not None:
             bounds = _range((summary.lower_bound, summary.upper_bound))
             rows.append(
                 (name, f"{bounds} (95% interval {_range(summary.error_interval)})")
             )
+    if fit is not None and fit.tight_interval is not None:
+        why = "above the model's error, since that is measured on a sample"
+        rows.append(
+            ("Lowest possible error", f"{_range(fit.tight_interval)}; it ends {why}")
+        )
     if graph.n_duplicates:
         rows.append(("Repeated rows", f"{graph.n_duplicates:,}"))
     return Section(
         f"Graph on the raw features: {graph_name(graph.backend)}",
         "Edges join similar rows, and a cross edge joins two classes. A divergence of "
         "0 means that the classes look alike, and 1 that they are apart. A small "
-        "p-value means that they differ by more than chance.",
+        "p-value means that they differ by more than chance. Uninformative columns "
+        "raise the graph's bounds, so its lower one is no floor.",
         rows=rows,
     )
 
@@ -226,14 +127,13 @@ def signal_section(report: ReportContent) -> Section | None:
     )
 
 
-def classes_section(report: ReportContent, *, has_picture: bool = False) -> Section:
+def classes_section(report: ReportContent) -> Section:
     by_size = sorted(report.classes.items(), key=lambda item: -item[1])
     sizes = [f"{quoted(label)} {count:,}" for label, count in by_size]
     lead = f"Rows in each class: {listed(sizes, _CLASSES_LISTED)}."
     source = detail_source(report)
     if not report.confused_classes:
         lead += f" No edge of {source} joins two classes."
-    if has_picture or not report.confused_classes:
         return Section("Most confused classes", lead)
     return Section(
         "Most confused classes",

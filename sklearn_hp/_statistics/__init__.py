@@ -2,6 +2,7 @@
 
 from ._bounds import Estimate as Estimate
 from ._bounds import bounds_from_divergence as bounds_from_divergence
+from ._bounds import lower_bound_from_rate as lower_bound_from_rate
 from ._combined import Contrasts as Contrasts
 from ._combined import NeighborStatistics as NeighborStatistics
 from ._combined import as_columns as as_columns
@@ -19,20 +20,27 @@ from ._counts import discount_forced_edges as discount_forced_edges
 from ._counts import find_hub as find_hub
 from ._counts import sample_difficulty as sample_difficulty
 from ._crossmatch import crossmatch_null as crossmatch_null
+from ._extrapolation import Floor as Floor
+from ._extrapolation import LearningCurve as LearningCurve
+from ._extrapolation import Outlook as Outlook
 from ._fold_edges import FoldEdges as FoldEdges
 from ._fold_edges import edge_margin as edge_margin
 from ._graph import LabelledGraph as LabelledGraph
 from ._graph import combine_codes as combine_codes
 from ._graph import in_order_of_appearance as in_order_of_appearance
 from ._graph import pool_graphs as pool_graphs
+from ._held_out import HeldOut as HeldOut
 from ._intervals import bayes_error_interval as bayes_error_interval
 from ._intervals import check_confidence_level as check_confidence_level
 from ._intervals import divergence_interval as divergence_interval
 from ._intervals import wilson_interval as wilson_interval
-from ._losses import MEASURES as MEASURES
+from ._losses import RANKING_LOSSES as RANKING_LOSSES
 from ._losses import ClassWeights as ClassWeights
 from ._losses import HeldOutLabels as HeldOutLabels
-from ._losses import Loss as Loss
+from ._mean_loss import Loss as Loss
+from ._measures import MEASURES as MEASURES
+from ._measures import Measure as Measure
+from ._paired import variance_over_units as variance_over_units
 from ._permutation import make_shuffler as make_shuffler
 from ._permutation import rotation_pvalue as rotation_pvalue
 from ._permutation import size_goes_with_label as size_goes_with_label

@@ -1,11 +1,11 @@
-"""The losses of held-out probabilities, their intervals, and the limits they imply."""
+"""The losses of held-out class probabilities, and their limits."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from .._typing import FloatArray, IntArray
 from ._bounds import (
@@ -14,13 +14,13 @@ from ._bounds import (
     log_loss_from_rate,
     lower_bound_from_rate,
 )
-from ._paired import paired_margin, variance_over_units
+from ._extrapolation import Floor, LearningCurve, unseen_gain
+from ._held_out import HeldOut
+from ._mean_loss import Loss, mean_loss, row_weights, weighted_sum
+from ._ranking import one_minus_auc, one_minus_precision, ranking_loss_by_fold
 
-#: The ROC AUC enters as 1 minus itself, so that lower is better in all of them.
-MEASURES = ("error", "balanced_error", "roc_auc", "log_loss", "brier")
-# A learner falls short of the truth by an amount that shrinks with the rows, as the
-# sampling error does. So a limit allows for more than the margin of that error.
-_WIDENING = 1.5
+#: These measures enter as 1 minus themselves, so that lower is better in every loss.
+RANKING_LOSSES = {"roc_auc": one_minus_auc, "average_precision": one_minus_precision}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,138 +67,163 @@ class ClassWeights:
         return float(self.row_weight[labels] @ is_wrong)
 
 
-@dataclass(frozen=True, eq=False)
-class Loss:
-    """A mean loss, and how far each row moves it."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HeldOutLabels(HeldOut):
+    """The labels by which class probabilities are scored."""
 
-    value: float
-    #: Per row, its term in the linear expansion of the value around its expectation.
-    effects: FloatArray
-    #: How far one more mistake would move a count of mistakes; 0 for other losses.
-    step: float = 0.0
-
-    def __sub__(self, other: "Loss") -> "Loss":
-        return Loss(self.value - other.value, self.effects - other.effects, self.step)
-
-
-@dataclass(frozen=True, eq=False)
-class HeldOutLabels:
-    """The labels by which probabilities are scored, in each of `MEASURES`."""
+    measures = (
+        "error",
+        "balanced_error",
+        "roc_auc",
+        "log_loss",
+        "brier",
+        "average_precision",
+    )
+    squared = "brier"
 
     labels: IntArray
-    #: Per row, a code shared by the rows that are not independent of it.
-    units: IntArray
     #: The class shares that the probabilities assume.
     learned_prior: FloatArray
-    confidence_level: float = 0.95
 
     @cached_property
     def class_prior(self) -> FloatArray:
-        counts = np.bincount(self.labels, minlength=len(self.learned_prior))
-        return np.asarray(counts / len(self.labels))
+        weights = row_weights(self._folds, np.zeros_like(self.labels))
+        prior: Any = np.bincount(self.labels, weights, len(self.learned_prior))
+        return np.asarray(prior)
+
+    @property
+    def sides(self) -> list[int]:
+        """The classes that are ranked against the rest; of two, only the second."""
+        present: list[int] = np.flatnonzero(self.class_prior).tolist()
+        return present[1:] if len(self.learned_prior) == 2 else present
+
+    @property
+    def n_outputs(self) -> float:
+        return max(1 / float(self.class_prior @ self.class_prior) - 1, 1.0)
 
     def baseline(self, measure: str) -> float:
         """The loss of a model that knows only the class shares."""
         prior = self.class_prior
+        if measure in RANKING_LOSSES:
+            return self.loss(measure, np.zeros((len(self.labels), len(prior)))).value
         return {
             "error": 1 - float(prior.max()),
             "balanced_error": 1 - 1 / int(np.count_nonzero(prior)),
-            "roc_auc": 0.5,
             "log_loss": float(special.entr(prior).sum()),
             "brier": chance_rate(prior),
         }[measure]
 
-    def loss(self, measure: str, probabilities: FloatArray) -> Loss:
-        """The loss of these probabilities, with the decisions that suit the measure."""
+    def loss(self, measure: str, predictions: FloatArray) -> Loss:
+        """The loss of these predictions, with the decisions that suit the measure."""
         if measure in ("error", "balanced_error"):
             balanced = measure == "balanced_error"
-            votes = probabilities / self.learned_prior if balanced else probabilities
+            votes = predictions / self.learned_prior if balanced else predictions
             return self.mistakes(votes.argmax(axis=1), balanced)
-        if measure == "roc_auc":
-            parts = [
-                _one_minus_auc(probabilities[:, k], self.labels == k)
-                for k in self._sides
+        if measure in RANKING_LOSSES:
+            loss_of, labels = RANKING_LOSSES[measure], self.labels
+            losses = [
+                ranking_loss_by_fold(
+                    loss_of, predictions[:, k], labels == k, self._folds
+                )
+                for k in self.sides
             ]
-            effects = np.mean([part.effects for part in parts], axis=0)
-            return Loss(float(np.mean([part.value for part in parts])), effects)
+            return weighted_sum(losses, np.full(len(losses), 1 / len(losses)))
         if measure == "log_loss":
-            given = probabilities[np.arange(len(self.labels)), self.labels]
-            return _mean(-np.log(np.maximum(given, np.finfo(np.float64).eps)))
-        return _mean(_squared_errors(probabilities, self.labels))
+            given = predictions[np.arange(len(self.labels)), self.labels]
+            surprises = -np.log(np.maximum(given, np.finfo(np.float64).eps))
+            return mean_loss(surprises, self._folds)
+        return mean_loss(self.row_losses(predictions), self._folds)
+
+    def row_losses(self, predictions: FloatArray) -> FloatArray:
+        return _squared_errors(predictions, self.labels)
+
+    def guesses(self) -> FloatArray:
+        return np.tile(self.class_prior, (len(self.labels), 1))
 
     def mistakes(self, decisions: IntArray, balanced: bool) -> Loss:
         """The error, or the balanced error, of these classes as predictions."""
-        loss = _mean(decisions != self.labels, self.labels if balanced else None)
+        strata = self.labels if balanced else None
+        loss = mean_loss(decisions != self.labels, self._folds, strata)
         prior = self.class_prior[self.class_prior > 0]
         heaviest = 1 / (len(prior) * prior.min()) if balanced else 1
-        return Loss(loss.value, loss.effects, float(heaviest) / len(self.labels))
+        return replace(loss, step=float(heaviest) / len(self.labels))
 
-    def balanced_brier(self, probabilities: FloatArray) -> Loss:
-        """The Brier score if all classes were equally common."""
-        return _balanced_brier(probabilities, self.learned_prior, self.labels)
+    def balanced_brier(
+        self, probabilities: FloatArray, side: int | None = None
+    ) -> Loss:
+        """The Brier score if all classes were equally common.
 
-    def interval(self, loss: Loss) -> tuple[float, float]:
-        """Student's interval, with the cluster-robust variance over the units."""
-        variance, n_units = variance_over_units(loss.effects, self.units)
-        # One more mistake on each side, after Agresti and Min (2005): that two models
-        # seldom disagree in this sample does not show that they cannot.
-        variance += 2 * loss.step**2
-        margin = paired_margin(variance, n_units, self.confidence_level)
-        return loss.value - margin, loss.value + margin
-
-    def limit(self, measure: str, probabilities: FloatArray) -> float:
-        """The lowest loss within reach, if these probabilities are the true ones.
-
-        Their Brier score then estimates the rate of cross edges, and the limit follows
-        from the low end of its interval, widened by half.
+        With a `side`, there are just two classes: that one, and the rest.
         """
-        prior = self.class_prior
-        n_classes = int(np.count_nonzero(prior))
+        prior, labels = self.learned_prior, self.labels
+        if side is not None:
+            inside = probabilities[:, side]
+            probabilities = np.column_stack([1 - inside, inside])
+            prior = np.array([1 - prior[side], prior[side]])
+            labels = (labels == side).astype(np.intp)
+        losses = _squared_errors(_normalised(probabilities / prior), labels)
+        return mean_loss(losses, self._folds, labels)
+
+    def guide(self, measure: str, predictions: FloatArray) -> Loss:
+        if measure in ("balanced_error", "roc_auc"):
+            return self.balanced_brier(predictions)
+        return self.loss("log_loss" if measure == "log_loss" else "brier", predictions)
+
+    def smooth(self, measure: str, predictions: FloatArray) -> Loss:
+        is_count = measure in ("error", "balanced_error")
+        return (self.guide if is_count else self.loss)(measure, predictions)
+
+    def rate_floor(
+        self,
+        curve: LearningCurve,
+        rate: float,
+        *,
+        balanced: bool,
+        side: int | None = None,
+    ) -> Floor:
+        """Where the Brier score ends, which estimates the `rate` of cross edges."""
+        if not balanced:
+            return self.floor("brier", curve, rate)
+        strata = self.labels if side is None else (self.labels == side).astype(np.intp)
+        n_classes, n_rows = len(np.unique(strata)), self.effective_size(strata)
+        unseen = unseen_gain(1 - 1 / n_classes, n_rows, max(n_classes - 1, 1))
+        trend = curve.trend(self, partial(self.balanced_brier, side=side))
+        return trend.floor(self, rate, unseen)
+
+    def limit(self, measure: str, curve: LearningCurve, best: FloatArray) -> float:
+        if measure in ("brier", "average_precision"):
+            # No bound leads from the Brier score to the precision.
+            floor = self.floor(measure, curve, self.loss(measure, best).value)
+            return floor.low_end(self.confidence_level)
+        n_classes = int(np.count_nonzero(self.class_prior))
         if measure == "roc_auc":
-            ceilings = [self._auc_ceiling(probabilities, k) for k in self._sides]
-            implied = 1 - float(np.mean(ceilings))
-        elif measure == "balanced_error":
-            rate = self._low_end(self.balanced_brier(probabilities), 1 - 1 / n_classes)
-            implied = lower_bound_from_rate(rate, n_classes)
+            # The AUC ignores the class shares, and its ceiling is tightest at equal ones.
+            rates = [self._lowest_rate(curve, best, True, side) for side in self.sides]
+            ceilings = [auc_from_rate(min(r, 0.5), np.full(2, 0.5))[1] for r in rates]
+            own = self.floor(measure, curve, self.loss(measure, best).value)
+            implied = min(
+                1 - float(np.mean(ceilings)), own.low_end(self.confidence_level)
+            )
         else:
-            rate = self._low_end(self.loss("brier", probabilities), chance_rate(prior))
-            implied = {
-                "error": lower_bound_from_rate(rate, n_classes),
-                "log_loss": log_loss_from_rate(rate, prior)[0],
-                "brier": rate,
-            }[measure]
-        return self._low_end(self.loss(measure, probabilities), implied)
+            rate = self._lowest_rate(curve, best, measure == "balanced_error")
+            implied = lower_bound_from_rate(rate, n_classes)
+            if measure == "log_loss":
+                implied = log_loss_from_rate(rate, self.class_prior)[0]
+        return min(implied, self.low_end(self.loss(measure, best)))
 
-    @property
-    def _sides(self) -> list[int]:
-        """The classes whose AUC against the rest is averaged; of two, one says all."""
-        present: list[int] = np.flatnonzero(self.class_prior).tolist()
-        return present[1:] if len(self.learned_prior) == 2 else present
-
-    def _auc_ceiling(self, probabilities: FloatArray, side: int) -> float:
-        """The AUC ignores class shares, and its ceiling is tightest at equal ones."""
-        inside, share = probabilities[:, side], self.learned_prior[side]
-        brier = _balanced_brier(
-            np.column_stack([1 - inside, inside]),
-            np.array([1 - share, share]),
-            (self.labels == side).astype(np.intp),
-        )
-        return auc_from_rate(self._low_end(brier, 0.5), np.full(2, 0.5))[1]
-
-    def _low_end(self, loss: Loss, most: float) -> float:
-        margin = loss.value - self.interval(loss)[0]
-        return min(max(loss.value - _WIDENING * margin, 0.0), most)
-
-
-def _mean(losses: Any, strata: IntArray | None = None) -> Loss:
-    """The mean of the rows' losses, or the mean of their means within the strata."""
-    if strata is None:
-        strata = np.zeros(len(losses), np.intp)
-    counts = np.bincount(strata)
-    means = np.bincount(strata, losses) / np.maximum(counts, 1)
-    n_strata = np.count_nonzero(counts)
-    effects = (losses - means[strata]) / (n_strata * counts[strata])
-    return Loss(float(means.sum() / n_strata), effects)
+    def _lowest_rate(
+        self,
+        curve: LearningCurve,
+        best: FloatArray,
+        balanced: bool,
+        side: int | None = None,
+    ) -> float:
+        now = self.balanced_brier(best, side) if balanced else self.loss("brier", best)
+        floor = self.rate_floor(curve, now.value, balanced=balanced, side=side)
+        # Few distributions reach a bound, which leaves room for the sampling error of
+        # the curve's end. The AUC's ceiling leaves too little.
+        later = floor.value if side is None else floor.low_end(self.confidence_level)
+        return min(later, self.low_end(now))
 
 
 def _squared_errors(probabilities: FloatArray, labels: IntArray) -> FloatArray:
@@ -209,22 +234,3 @@ def _squared_errors(probabilities: FloatArray, labels: IntArray) -> FloatArray:
 def _normalised(votes: FloatArray) -> FloatArray:
     total = votes.sum(axis=1, keepdims=True)
     return np.asarray(votes / np.where(total > 0, total, 1))
-
-
-def _balanced_brier(
-    probabilities: FloatArray, prior: FloatArray, labels: IntArray
-) -> Loss:
-    return _mean(_squared_errors(_normalised(probabilities / prior), labels), labels)
-
-
-def _one_minus_auc(scores: FloatArray, is_positive: Any) -> Loss:
-    """By the placement values of DeLong, DeLong and Clarke-Pearson (1988).
-
-    A row's placement is the share of the other class that it is wrongly ordered with,
-    ties counting half. The placements of either class average to 1 minus the AUC.
-    """
-    below = stats.rankdata(scores)
-    for side in (is_positive, ~is_positive):
-        below[side] = (below[side] - stats.rankdata(scores[side])) / np.sum(~side)
-    both = _mean(np.where(is_positive, 1 - below, below), is_positive.astype(np.intp))
-    return Loss(both.value, 2 * both.effects)

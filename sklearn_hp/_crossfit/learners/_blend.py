@@ -4,7 +4,7 @@ The weights are not negative and need not sum to 1, so the blend also calibrates
 tempers members that are too sure and sharpens those that are too timid.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
 import joblib
@@ -14,7 +14,9 @@ from scipy import optimize, special
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.pipeline import Pipeline
 
+from ..._data import class_probabilities
 from ..._typing import Floats
+from ._settings import learner_settings
 
 # Added to every probability, so that a member which says 0 has no veto.
 _FLOOR = 1e-3
@@ -63,23 +65,32 @@ class Blend(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: NDArray[Any]) -> Self:
         """Fit every member, and only once a first step that several begin with."""
+        with learner_settings(is_default=True):
+            self.estimators_ = list(self._fitted_members(X, y))
         self.classes_ = np.unique(y)
-        self.estimators_, views = [], {}
+        return self
+
+    def _fitted_members(self, X: Any, y: NDArray[Any]) -> Iterator[Any]:
+        views = {}
         for _, member in self.estimators:
-            if not isinstance(member, Pipeline) or member.steps[0][0] != "view":
-                self.estimators_.append(clone(member).fit(X, y))
+            names = list(member.named_steps) if isinstance(member, Pipeline) else []
+            if names != ["view", "learner"]:
+                yield clone(member).fit(X, y)
                 continue
             view, learner = clone(member["view"]), clone(member["learner"])
-            if (key := joblib.hash(view)) not in views:
+            key = joblib.hash(view)
+            if key not in views:
                 views[key] = view, view.fit_transform(X, y)
             view, seen = views[key]
-            steps = [("view", view), ("learner", learner.fit(seen, y))]
-            self.estimators_.append(Pipeline(steps))
-        return self
+            yield Pipeline([("view", view), ("learner", learner.fit(seen, y))])
 
     def predict_proba(self, X: Any) -> Floats:
         """Return the blended probabilities."""
-        probabilities = [member.predict_proba(X) for member in self.estimators_]
+        with learner_settings(is_default=True):
+            probabilities = [
+                class_probabilities(member, X, self.classes_)
+                for member in self.estimators_
+            ]
         return blend(np.array(probabilities), np.asarray(self.weights))
 
     def predict(self, X: Any) -> Any:

@@ -6,11 +6,12 @@ pass a test of their effect on the label.
 """
 
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from math import isqrt
 from typing import Any
 
+import numpy as np
 from sklearn.base import clone, is_classifier
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.decomposition import PCA, TruncatedSVD
@@ -45,6 +46,7 @@ from ._steps import (
     as_single,
 )
 
+CLASS_PRIOR = "class prior"
 # Training rows below which only the simplest models can be told apart, and above
 # which an exact kernel machine is too slow but a network has enough to learn from.
 _FEW_ROWS = 50
@@ -78,15 +80,25 @@ class Family:
         return Pipeline([("view", clone(self.view)), ("learner", learner)])
 
 
-def user_families(estimators: Any, n_train: int, seed: int) -> list[Family]:
-    """Check the ``estimators`` parameter, and make a classifier of each entry."""
+def user_families(
+    estimators: Any, n_train: int, seed: int, taken: Sequence[str] = ()
+) -> list[Family]:
+    """Check ``estimators``, and make each a classifier whose name is not ``taken``."""
     return [
         Family({name: seeded(_as_classifier(name, estimator, n_train), seed)})
-        for name, estimator in _named(estimators)
+        for name, estimator in _named(estimators, taken)
     ]
 
 
-def _named(estimators: Any) -> list[tuple[str, Any]]:
+def is_plain(estimator: Any) -> bool:
+    """Whether all its parts are scikit-learn's, so that it runs wherever that does."""
+    parts = [estimator, *estimator.get_params(deep=True).values()]
+    parts = [part for part in parts if callable(part) or hasattr(part, "fit")]
+    packages = {getattr(part, "__module__", "").partition(".")[0] for part in parts}
+    return packages <= {"sklearn", "numpy", "builtins"}
+
+
+def _named(estimators: Any, taken: Sequence[str]) -> list[tuple[str, Any]]:
     if isinstance(estimators, dict):
         estimators = list(estimators.items())
     elif hasattr(estimators, "fit"):
@@ -102,7 +114,7 @@ def _named(estimators: Any) -> list[tuple[str, Any]]:
         else (type(entry).__name__, entry)
         for entry in estimators
     ]
-    uses = Counter(name for name, _ in entries)
+    uses = Counter([*taken, *(name for name, _ in entries)])
     return [
         (name if uses[name] == 1 else f"{name}-{position}", estimator)
         for position, (name, estimator) in enumerate(entries)
@@ -144,7 +156,7 @@ class TrainingSize:
 def default_families(size: TrainingSize, seed: int) -> list[Family]:
     """Return the default candidates, seeded."""
     families = [
-        Family({"class prior": DummyClassifier()}),
+        Family({CLASS_PRIOR: DummyClassifier()}),
         Family(_on_all_features(size), _dense_view(size)),
     ]
     if size.n_features > _WIDE:
@@ -167,8 +179,10 @@ def default_families(size: TrainingSize, seed: int) -> list[Family]:
 
 def _dense_view(size: TrainingSize) -> Any:
     if size.n_features <= _WIDE:
-        densify = FunctionTransformer(as_dense, accept_sparse=True)
-        return make_pipeline(densify, StandardScaler())
+        to_doubles = FunctionTransformer(np.asarray, kw_args={"dtype": np.float64})
+        if size.is_sparse:
+            to_doubles = FunctionTransformer(as_dense, accept_sparse=True)
+        return make_pipeline(to_doubles, StandardScaler())
     projection = TruncatedSVD(min(50, size.n_samples))
     return make_pipeline(_wide_scaler(size), projection, StandardScaler())
 
@@ -186,7 +200,7 @@ def _on_all_features(size: TrainingSize) -> dict[str, Any]:
     learners["whitened logistic"] = make_pipeline(Whitener(), Logistic())
     learners["projected kernel"] = make_pipeline(
         Whitener(),
-        GradientProjection(max_samples=2000 if size.is_large else 1000),
+        GradientProjection(),
         _weighted_kernel(size, n_steps=5),
     )
     if size.n_features <= _WIDE:
@@ -228,9 +242,9 @@ def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
         learners["screened QDA"] = _compressed(ClassMixtures())
     if size.n_classes <= _MANY_CLASSES:
         learners["screened boosting"] = _boosting(size)
-    if size.n_classes == 2:
-        learners["oblique boosting"] = make_pipeline(Diagonals(), _boosting(size))
+    # With many rows, boosting and the network leave nothing for these two to add.
     if size.n_classes == 2 and not size.is_large:
+        learners["oblique boosting"] = make_pipeline(Diagonals(), _boosting(size))
         lasso = _logistic(C=0.3, lasso=True)
         learners["screened rules"] = make_pipeline(BoostedRules(), lasso)
     return learners
@@ -276,8 +290,7 @@ def _kernel_logistic(size: TrainingSize, gamma: float | None = 1.0) -> Any:
 
 
 def _weighted_kernel(size: TrainingSize, n_steps: int) -> Any:
-    relevance = RelevanceScaler(1000 if size.is_large else 500, n_steps)
-    return make_pipeline(relevance, _kernel_logistic(size))
+    return make_pipeline(RelevanceScaler(n_steps=n_steps), _kernel_logistic(size))
 
 
 def _extra_trees(size: TrainingSize) -> Any:
