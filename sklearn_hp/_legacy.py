@@ -36,8 +36,11 @@ _MODULES = {
     "_selection._curve": "_difficulty._curve",
     "_selection._headroom": "_difficulty._headroom",
 }
-# Modules that remain, and the one to which some of their classes have gone.
-_SPLIT_MODULES = {"_report._report": "_report._records"}
+# Modules that were split, and the one to which the rest of their names have gone.
+_SPLIT_MODULES = {
+    "_report._report": "_report._records",
+    "_selection._headroom": "_difficulty._check_headroom",
+}
 # Classes and attributes, from the old name to the new.
 _NAMES = {
     "Referee": "ClassWeights",

@@ -6,8 +6,8 @@
 The best possible error of a real table is unknown, but it is at most any model's test
 error. So a limit is computed on a small sample, and four plain models, the witnesses,
 are trained on up to 16,000 rows. If the best of them beats the limit, the limit was
-wrong. A limit of 0 is never beaten, so its closeness is given too: the sum of the limits
-over the sum of the witnesses' errors.
+wrong. A limit of 0 is never beaten, so its closeness is given too: the sum of the
+limits over the sum of the witnesses' errors.
 
 The user's model is the best learner itself, which leaves `next_step` the hard choice
 between rows and features. What more rows bring is the test error of the best learner

@@ -98,18 +98,21 @@ class OwnModel:
 
     @property
     def is_frozen(self) -> bool:
-        """Whether a part was fitted beforehand, and so may have seen any of the rows."""
+        """Whether a part was fitted beforehand, and so may have seen the rows."""
         parts = [self.estimator, *self.estimator.get_params(deep=True).values()]
-        is_prefit = any(getattr(part, "cv", None) == "prefit" for part in parts)
-        return is_prefit or any(
-            isinstance(part, FrozenEstimator)
-            and (get_tags(part).target_tags.required or hasattr(part, "classes_"))
-            or getattr(part, "prefit", False) is True
-            for part in parts
-        )
+        for part in parts:
+            cv, prefit = (getattr(part, name, None) for name in ("cv", "prefit"))
+            if prefit is True or (isinstance(cv, str) and cv == "prefit"):
+                return True
+            # A frozen step that learned without labels cannot give them away.
+            if isinstance(part, FrozenEstimator) and (
+                get_tags(part).target_tags.required or hasattr(part, "classes_")
+            ):
+                return True
+        return False
 
     def as_member(self) -> Any:
-        """The model as a blend can fit it; None if it needs more than rows and labels."""
+        """The model as a blend can fit it; None if it needs more than X and y."""
         if self.sample.is_pairwise or self.groups is not None:
             return None
         (family,) = user_families({"model": self.estimator}, 1, 0)

@@ -27,11 +27,13 @@ from .._tables import (
     Finding,
     SourceColumn,
     TableEncoder,
+    as_table,
     distinct_names,
+    omissions_in,
     position_name,
     source_columns,
 )
-from .learners import learner_settings
+from .learners import CategoryScores, learner_settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +45,28 @@ class LearnerRows:
     numeric: Sample | None
     #: The fitted transformer that made them, unless X held finite numbers.
     encoder: Any = None
-    #: An unfitted step that learns from the labels, and so is fitted within each fold.
-    #: It stands between `numeric` and the default learners.
-    fold_step: Any = None
+    #: What the encoder left out or could not read.
+    omissions: tuple[Finding, ...] = ()
+
+    @cached_property
+    def fold_step(self) -> Any:
+        """An unfitted step ahead of the default learners, if X has many categories."""
+        assert self.numeric is not None
+        # In seeded order, since rows that are sorted by label agree with the next.
+        rows = self.numeric.take(self.order(seed=0).rows)
+        step = CategoryScores()
+        return step if clone(step).fit(rows.X, rows.y).means_ else None
+
+    @property
+    def lacks_a_column(self) -> bool:
+        """Whether the learners miss a column that could have helped."""
+        return any(finding.code == "unequal_lists" for finding in self.omissions)
 
     @classmethod
     def of_dataset(cls, dataset: Dataset) -> Self:
         """The rows of a table that is already encoded."""
         sample = dataset.as_sample()
-        return cls(sample, sample)
+        return cls(sample, sample, omissions=omissions_in(dataset.findings))
 
     @cached_property
     def sources(self) -> tuple[SourceColumn, ...]:
@@ -98,7 +113,8 @@ class LearnerRows:
         """What would mislead in these folds, which hold copies out together."""
         if self.numeric is None:
             return []
-        return diagnose(replace(plan.sample, X=self.numeric.X), folds=plan.folds)
+        sample = replace(plan.sample, X=self.numeric.X)
+        return [*self.omissions, *diagnose(sample, folds=plan.folds)]
 
     def numbers_in_fold(self, fold: Fold) -> tuple[Sample, Sample]:
         """The training and the test rows, as the default learners get them."""
@@ -138,7 +154,8 @@ def check_learner_rows(X: Any, y: Any, groups: Any, needs_numbers: bool) -> Lear
                 raise
     given = check_raw_sample(X, y, groups)
     numeric = None if numbers is None else replace(given, X=numbers)
-    return LearnerRows(given, numeric, encoder)
+    omissions = omissions_in(getattr(encoder, "findings_", ())) if needs_numbers else ()
+    return LearnerRows(given, numeric, encoder, omissions)
 
 
 def as_given(X: Any) -> Any:
@@ -154,6 +171,12 @@ def _encoder_for(X: Any, refusal: Exception) -> Any:
             return FunctionTransformer(_flattened)
         if X.ndim < 2 or X.dtype.kind == "c" or not np.isnan(X).any():
             raise refusal
+    for column in () if sparse.issparse(X) else as_table(X).columns:
+        if column.values.dtype.kind == "f" and np.isinf(column.values).any():
+            raise ValueError(
+                f"Input X contains infinity, in the column {column.name!r}. Replace it "
+                "by NaN or by a finite number."
+            )
     return TableEncoder().set_output(transform="default")
 
 

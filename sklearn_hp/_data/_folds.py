@@ -1,7 +1,7 @@
 """The planner of folds: which rows each model is fitted on, and which it predicts."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
@@ -11,7 +11,7 @@ from sklearn.model_selection import StratifiedGroupKFold, check_cv
 
 from .._statistics import HeldOutLabels, in_order_of_appearance
 from .._typing import FloatArray, Floats, IntArray
-from ._sample import Sample
+from ._sample import Sample, count_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +96,8 @@ def plan_folds(
 
 def splits_of(splitter: Any, X: Any, y: Any, **params: Any) -> list[Fold]:
     """A splitter's folds as row numbers, whether it gives those or masks."""
-    numbers = np.arange(X.shape[0] if hasattr(X, "shape") else len(X))
-    splits = splitter.split(X, y, **params)
+    numbers = np.arange(count_rows(X))
+    splits = splitter.split(numbers if isinstance(X, Mapping) else X, y, **params)
     folds = [Fold(numbers[train], numbers[test]) for train, test in splits]
     if not folds:
         raise ValueError("cv gave no splits. A generator can be used only once.")

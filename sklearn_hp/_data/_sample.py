@@ -1,5 +1,6 @@
 """Checking X, y and groups."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils import indexable
 
+from .._extras import require
 from .._graphs import check_distance_matrix, check_features
 from .._typing import IntArray
 from ._codes import encode_column
@@ -65,9 +67,23 @@ def take_rows(X: Any, rows: IntArray) -> Any:
     """These rows of an array, a list, a frame or an Arrow table, in the same form."""
     if isinstance(X, list | tuple):
         return [X[row] for row in rows]
+    if isinstance(X, Mapping):
+        return {name: take_rows(column, rows) for name, column in X.items()}
     if type(X).__module__.startswith("pyarrow"):
-        return X.take(rows)
+        try:
+            return X.take(rows)
+        except (
+            NotImplementedError
+        ):  # Arrow can slice its views of strings, not index them.
+            return require("pyarrow").concat_tables([X.slice(row, 1) for row in rows])
     return getattr(X, "iloc", X)[rows]
+
+
+def count_rows(X: Any) -> int:
+    """The number of rows in whatever `take_rows` takes."""
+    if isinstance(X, Mapping):
+        return max(map(len, X.values()), default=0)
+    return int(X.shape[0] if hasattr(X, "shape") else len(X))
 
 
 def check_sample(
@@ -99,7 +115,7 @@ def check_raw_sample(X: Any, y: Any, groups: Any = None) -> Sample:
     if X is None or np.isscalar(X):
         raise ValueError(f"X must hold one entry for each row; got {X!r}.")
     (X,) = indexable(X)
-    return _with_target(X, X.shape[0] if hasattr(X, "shape") else len(X), y, groups)
+    return _with_target(X, count_rows(X), y, groups)
 
 
 def as_numbers(sample: Sample) -> Sample | None:

@@ -141,7 +141,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
     >>> X[:, :2] += 2 * y[:, None]
     >>> bound = BayesErrorBoundCV([LogisticRegression()]).fit(X, y)
     >>> print(f"{bound.lower_bound_:.2f} to {bound.upper_bound_:.2f}")
-    0.06 to 0.11
+    0.05 to 0.11
     """
 
     # What the pickles of release 0.1.0 lack.
@@ -254,7 +254,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         Returns
         -------
         probabilities : ndarray of shape (n_queries, n_classes)
-            In the order of `classes_`; if `balanced`, as though all were equally common.
+            In the order of `classes_`; if `balanced`, under equal class shares.
         """
         return self._probabilities(X)
 

@@ -11,9 +11,10 @@ from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data import numbers_in
+from .._diagnose import warn_of
 from .._graphs import check_features, column_names
 from .._statistics import discount_forced_edges
-from .._tables import TableEncoder
+from .._tables import TableEncoder, omissions_in
 from ..exceptions import DifficultyError
 from ._base import unweighted
 from ._bound import BayesErrorBound
@@ -216,7 +217,9 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
             if column_names(X) is None:
                 raise
             encoder = TableEncoder(scale=False)
-        return encoder.set_output(transform="default").fit_transform(X)
+        numbers = encoder.set_output(transform="default").fit_transform(X)
+        warn_of(omissions_in(getattr(encoder, "findings_", ())))
+        return numbers
 
     def _bound(self) -> Any:
         return BayesErrorBound() if self.bound is None else self.bound

@@ -229,7 +229,7 @@ def _compare(fit: OutOfFold, held_out: HeldOutLabels, entry: _Entry) -> Headroom
         ).value,
         confidence_level=held_out.confidence_level,
         n_samples=len(plan.rows),
-        notes=_notes(entry, compared),
+        notes=(*_notes(entry, compared), *(f.message for f in fit.rows.omissions)),
         _details=details,
     )
 

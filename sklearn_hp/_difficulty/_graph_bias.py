@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.preprocessing import StandardScaler
 
-from .._data import GraphOptions, Sample, block_limit
+from .._data import GraphOptions, Sample, block_limit, order_rows
 from .._measure import Measurement, measure
 from .._statistics import Floor, count_cross_edges, variance_over_units
 from .._typing import FloatArray, IntArray
@@ -41,6 +41,10 @@ def unbiased_rates(
     sample: Sample, measurement: Measurement, options: GraphOptions
 ) -> list[Floor]:
     """On the columns as given, and in each view in which they hide less."""
+    if measurement.order.n_duplicates:
+        # Which of several identical rows ends an edge must not follow their order.
+        sample = sample.take(order_rows(sample, options.seed, by_label=True).rows)
+        measurement = measure(sample, options)
     rates = [_at_length_zero(sample, measurement, options)]
     if measurement.metric.name in _BY_SCALE:
         for X in _evened_out(sample.X):

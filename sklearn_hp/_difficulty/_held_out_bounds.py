@@ -66,6 +66,7 @@ class HeldOutBounds:
             balanced=options.balanced,
         )
         later = lower_bound_from_rate(floor.value, graph.n_classes)
+        later = 0.0 if fit.rows.lacks_a_column else later
         best = results, best_index, probabilities, scores
         return cls(*best, weights, graph, options.backend, later)
 

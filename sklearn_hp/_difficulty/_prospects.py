@@ -1,4 +1,4 @@
-"""What a cross-fit says about one measure: the best learner, its limit and its future."""
+"""What a cross-fit says in one measure: the best learner, its limit and its future."""
 
 from dataclasses import dataclass
 from typing import Literal, Self
@@ -43,11 +43,12 @@ class Prospect:
             truest = min(truest, own[0], key=lambda p: held_out.guide(measure, p).value)
             best = min(loss, own[1], key=lambda loss: loss.value)
         limit = min(held_out.limit(measure, fit.curve, truest), best.value)
+        limit = 0.0 if fit.rows.lacks_a_column else limit
         outlook = held_out.outlook(measure, fit.curve, best, limit)
         return cls(leader, found[leader], loss, outlook)
 
     def plainest(self, fit: OutOfFold, held_out: HeldOut, measure: str) -> Candidate:
-        """A learner of scikit-learn's parts that ties with the leader, or the leader."""
+        """A learner of scikit-learn's parts that ties with the leader, if any."""
 
         def ties(predictions: FloatArray) -> bool:
             shortfalls = (

@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.feature_selection import f_classif
+from sklearn.utils import gen_batches
 
 from .._crossfit import Candidate, OutOfFold, even_sample, learner_settings
 from .._graphs import check_features
 from .._tables import Dataset
+from .._typing import FloatArray
 
 _N_SIGNALS = 5
 _N_OF_EACH = 20
+_MAX_CELLS = 2_000_000
 _N_TRAINING, _N_SHUFFLED, _MAX_SHUFFLED_COLUMNS = 4000, 300, 64
 
 
@@ -39,16 +42,22 @@ def column_signals(
     X = sample.X[rows]
     others = sample.X[np.random.default_rng(seed).permutation(rows)]
     names = _likeliest_columns(dataset, train.X, train.y)
-    shuffled = [X]
-    for name in names:
-        is_own = dataset.encoder.output_columns_ == name
-        shuffled.append(X * ~is_own + others * is_own)
-    is_sparse = sparse.issparse(X)
-    stacked = sparse.vstack(shuffled, "csr") if is_sparse else np.vstack(shuffled)
     with learner_settings(is_default=True):
         fitted = fit.rows.of_numbers(best.estimator).fit(train.X, train.y)
-        probabilities = sample.target.predictions_of(fitted, check_features(stacked))
-    plain, *changed = np.split(probabilities, len(shuffled))
+
+    def predictions(tables: list[Any]) -> list[FloatArray]:
+        stacked = (
+            sparse.vstack(tables, "csr") if sparse.issparse(X) else np.vstack(tables)
+        )
+        with learner_settings(is_default=True):
+            predicted = sample.target.predictions_of(fitted, check_features(stacked))
+        return np.split(predicted, len(tables))
+
+    # Several shuffled tables at a time are quicker, as far as memory allows.
+    (plain,), changed = predictions([X]), []
+    for batch in gen_batches(len(names), max(_MAX_CELLS // max(X.size, 1), 1)):
+        masks = [dataset.encoder.output_columns_ == name for name in names[batch]]
+        changed += predictions([X * ~is_own + others * is_own for is_own in masks])
     effects = np.array([((p - plain) ** 2).sum(axis=1).mean() / 2 for p in changed])
     shares = effects / (max(effects.sum(), plain.var(axis=0).sum()) or 1)
     return {

@@ -109,8 +109,9 @@ def analyse(
         baseline_error=count_cross_edges(edges).baseline_error,
         graph=graph,
         cross_fit=summary,
-        outlook=fit
-        and outlook_summary(fit, suitable_measure(dataset, options.balanced)),
+        outlook=None
+        if fit is None
+        else outlook_summary(fit, suitable_measure(dataset, options.balanced)),
         confused_classes=confused_classes(dataset, overlap),
         hardest_rows=hardest_rows(dataset, edges, scores, probabilities, signal),
         signal=tuple(ColumnSignal(*column) for column in signal.items()),

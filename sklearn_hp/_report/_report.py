@@ -22,7 +22,7 @@ class DifficultyReport(ReportContent):
     Attributes
     ----------
     lower_bound, upper_bound : float
-        The bounds of `cross_fit`, or without it of `graph`, whose lower one is no floor.
+        The bounds of `cross_fit`, or else of `graph`, whose lower one is no floor.
     baseline_error : float
         The error of always predicting the largest class.
     target : str

@@ -135,7 +135,7 @@ def hardest_rows(
             neighbor_disagreement=round(s.disagreement, 6),
             resembles=None if s.resembles is None else dataset.classes[s.resembles],
             score=float(scores[s.row]),
-            values=tuple((f.name, f.spell(f.values[s.row])) for f in shown[:_N_VALUES]),
+            values=tuple((f.name, f.spell_row(s.row)) for f in shown[:_N_VALUES]),
         )
         for s in suspect_rows(dataset, scores, difficulty, probabilities)
     )

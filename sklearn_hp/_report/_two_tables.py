@@ -196,7 +196,9 @@ def report_on_two_tables(
 def _unlike_rows(
     dataset: Dataset, comparison: SampleComparison
 ) -> tuple[_UnlikeRow, ...]:
-    features = {f.name: f for f in dataset.features if f.kind != "vector"}
+    features = {
+        f.name: f for f in dataset.features if f.kind != "vector" and not f.only_cycles
+    }
     shown = [features[c.name] for c in comparison.columns if c.name in features]
     second = np.flatnonzero(dataset.y == 1)
     scores = comparison.row_scores[dataset.places[second] - comparison.n_samples[0]]
@@ -204,7 +206,7 @@ def _unlike_rows(
         _UnlikeRow(
             dataset.rows.row_label(second[k]),
             round(float(scores[k]), 4),
-            tuple((f.name, f.spell(f.values[second[k]])) for f in shown[:_N_VALUES]),
+            tuple((f.name, f.spell_row(second[k])) for f in shown[:_N_VALUES]),
         )
         for k in np.argsort(-scores, kind="stable")[:_N_ROWS]
     )

@@ -197,7 +197,7 @@ class HeldOutLabels(HeldOut):
             return floor.low_end(self.confidence_level)
         n_classes = int(np.count_nonzero(self.class_prior))
         if measure == "roc_auc":
-            # The AUC ignores the class shares, and its ceiling is tightest at equal ones.
+            # The AUC ignores class shares, and its ceiling is tightest at equal ones.
             rates = [self._lowest_rate(curve, best, True, side) for side in self.sides]
             ceilings = [auc_from_rate(min(r, 0.5), np.full(2, 0.5))[1] for r in rates]
             own = self.floor(measure, curve, self.loss(measure, best).value)

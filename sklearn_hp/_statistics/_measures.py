@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Measure:
-    """A figure as users know it. All computing is done on its loss, where less is more."""
+    """A figure as users know it. Computing is done on its loss: lower is better."""
 
     name: str
     #: Whether it is 1 minus its loss.

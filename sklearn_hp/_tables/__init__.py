@@ -8,8 +8,9 @@ from ._dataset import Dataset as Dataset
 from ._dataset import prepare as prepare
 from ._dates import is_date as is_date
 from ._encoder import TableEncoder as TableEncoder
-from ._features import Feature as Feature
-from ._features import row_keys as row_keys
+from ._feature import Feature as Feature
+from ._feature import row_keys as row_keys
+from ._identifiers import is_named_id as is_named_id
 from ._labels import NotClassesError as NotClassesError
 from ._numbers import is_number as is_number
 from ._numbers import read_numbers as read_numbers
@@ -21,12 +22,14 @@ from ._options import as_parameter as as_parameter
 from ._pooling import pool as pool
 from ._pooling import renamed_like as renamed_like
 from ._pooling import select_in_both as select_in_both
+from ._screening import omissions_in as omissions_in
 from ._sources import SourceColumn as SourceColumn
 from ._sources import source_columns as source_columns
 from ._table import Column as Column
 from ._table import Table as Table
 from ._table import as_column as as_column
 from ._table import as_list as as_list
+from ._table import as_table as as_table
 from ._table import distinct_names as distinct_names
 from ._table import from_sparse as from_sparse
 from ._table import position_name as position_name

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 # Words for a missing value that could also be the name of a class or a category.
 MISSING_WORDS = frozenset({"na", "n/a", "n.a.", "nan", "null", "-", "--", "."})
 MISSING_MARKS = frozenset({"", "?", "<na>", "#n/a", "#na", "\\n"})
+# What a spreadsheet shows where a formula failed, or where SPSS had no value.
+ERROR_CELLS = frozenset({"#null!", "#div/0!", "#value!", "#ref!", "#name?", "#num!"})
 # "None" is a missing number, but as a category it is usually an answer.
 _MISSING_NUMBER = MISSING_WORDS | MISSING_MARKS | {"none", "nat", "-nan"}
 

@@ -10,10 +10,12 @@ from .._data import Sample, Target, check_sample, time_blocks
 from .._phrases import counted, quoted, quoted_list, the_column
 from .._typing import FloatArray
 from ._encoder import TableEncoder
-from ._features import Feature, read_features, row_keys
+from ._feature import Feature, row_keys
+from ._features import read_features
+from ._identifiers import find_identifiers
 from ._labels import Labels, read_groups, read_labels
 from ._options import ColumnSummary, Finding, TableOptions
-from ._screening import Screening, find_identifiers, screen
+from ._screening import Screening, screen
 from ._sources import SourceColumn, source_columns
 from ._table import Column, Table
 
@@ -80,7 +82,7 @@ class Dataset:
             y=self.y[rows],
             groups=None if self.groups is None else self.groups[rows],
             rows=self.rows.take(rows),
-            features=tuple(replace(f, values=f.values[rows]) for f in self.features),
+            features=tuple(f.take(rows) for f in self.features),
             places=self.places[rows],
         )
 
@@ -201,7 +203,9 @@ def assemble(
         scale=options.scale,
     ).set_output(transform="default")
     X = encoder._fit_screened(table, screening, options)
-    keys: list[NDArray[Any]] = [feature.values for feature in screening.used]
+    keys: list[NDArray[Any]] = [
+        key for feature in screening.used for key in feature.keys
+    ]
     if (block := table.sparse_block) is not None:
         keys.append(block @ np.random.default_rng(0).random(block.shape[1]))
     keys += [labels.codes] if groups is None else [labels.codes, groups]

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._options import CURRENT, Notation
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _MONTH_NAMES = (
@@ -50,6 +52,11 @@ _DURATION = re.compile(r"(-?\d+) days?(?:,? \+?(\d+):(\d\d):(\d\d(?:\.\d+)?))?")
 _ISO_DURATION = re.compile(
     r"p(?=.*\d)(?:(-?\d+)d)?(?:t(?:(\d+)h)?(?:(\d+)m)?(?:(\d+(?:\.\d+)?)s)?)?"
 )
+_COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d(?:\.\d+)?)?")
+# As C's asctime writes a time, with the year last.
+_YEAR_LAST = re.compile(r"([a-z]{3}) +(\d{1,2}) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})")
+_STOPWATCH = re.compile(r"(?:(\d+):(?=\d\d:))?(\d+):([0-5]\d(?:\.\d+)?)")
+_TWO_DIGIT_YEAR = re.compile(r"^(?:\w+[-/., ]+){2,3}?(\d\d)(?![\d:./-])")
 _LONGEST_DATE = 48
 _DAY_LENGTH = np.timedelta64(1, "D")
 
@@ -85,15 +92,50 @@ class DateReadings:
         return np.where(np.isnan(first), second, first)
 
 
-def read_dates(texts: Sequence[str]) -> DateReadings:
+def notation_of_times(texts: Sequence[str]) -> Notation:
+    """What only a whole column shows: its century, and what 57:03 means."""
+    return replace(
+        CURRENT, last_year=_last_year(texts), minutes_first=_has_minutes_first(texts)
+    )
+
+
+def _last_year(texts: Sequence[str]) -> int:
+    """Cut the century where the column has no dates, and prefer the past."""
+    this_year = date.today().year
+    matches = map(_TWO_DIGIT_YEAR.match, texts)
+    years = np.unique([int(match[1]) for match in matches if match])
+    if not len(years):
+        return CURRENT.last_year
+    empty = np.diff(years, append=years[0] + 100)
+    if empty.max() < 5:
+        return this_year
+    middle = years[empty.argmax()] - (100 - empty.max()) // 2
+    latest_middle = this_year + 5
+    return int(latest_middle - (latest_middle - middle) % 100 + 50)
+
+
+def _has_minutes_first(texts: Sequence[str]) -> bool:
+    clocks = [match.groups() for match in map(_STOPWATCH.fullmatch, texts) if match]
+    hours = [int(hour) for hour, _, _ in clocks if hour]
+    short = [(int(first), second) for hour, first, second in clocks if not hour]
+    if not short or 2 * len(clocks) < len(texts):
+        return False
+    if any("." in second for _, second in short):
+        return True
+    # Beside 1:07:45, a short time has under 60 minutes, and most have more than hours.
+    firsts = [first for first, _ in short]
+    return bool(hours) and max(firsts) < 60 and bool(np.median(firsts) > max(hours))
+
+
+def read_dates(texts: Sequence[str], notation: Notation) -> DateReadings:
     """Read the distinct texts of a column."""
-    days = np.array([_read_date(text) for text in texts]).reshape(-1, 2)
+    days = np.array([_read_date(text, notation) for text in texts]).reshape(-1, 2)
     return DateReadings(days[:, 0], days[:, 1])
 
 
 def is_date(text: str) -> bool:
-    """Whether a text is a date or a time of day, in either order."""
-    return not np.isnan(_read_date(text)).all()
+    """Whether a text is a date, in either order, or a time."""
+    return bool(_STOPWATCH.fullmatch(text)) or not np.isnan(_read_date(text)).all()
 
 
 def is_duration(text: str) -> bool:
@@ -150,27 +192,40 @@ def compact_days(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
     return result
 
 
-def _read_date(text: str) -> tuple[float, float]:
+def _read_date(text: str, notation: Notation = CURRENT) -> tuple[float, float]:
     if len(text) > _LONGEST_DATE:
         return np.nan, np.nan
     text = _WEEKDAY.sub("", text.lower())
+    if notation.minutes_first and (watch := _STOPWATCH.fullmatch(text)):
+        hours, minutes, seconds = map(float, watch.groups("0"))
+        return (((hours * 60 + minutes) * 60 + seconds) / 86_400,) * 2
+    if notation.edition > 1:
+        text = _COMPACT.sub(lambda m: "{}-{}-{} {}:{}:{}".format(*m.groups("00")), text)
+        text = _YEAR_LAST.sub(r"\1 \2 \4 \3", text)
     for read in (_duration, _period):
         if (length := read(text)) is not None:
             return length, length
     time = 0.0
     if clock := _TIME.search(text):
         text, time = text[: clock.start()], _time_of_day(clock)
+        # Without a date, 25:30 is a length of time.
+        is_impossible = int(clock[2]) > 59 or (bool(text) and int(clock[1]) > 24)
+        if is_impossible and notation.edition > 1:
+            return np.nan, np.nan
         if not text:
             return time, time
     if match := _EITHER_ORDER.fullmatch(text):
-        first, second, year = int(match[1]), int(match[3]), _year(match[4])
+        first, second, year = int(match[1]), int(match[3]), _year(match[4], notation)
         return _days(year, second, first) + time, _days(year, first, second) + time
     for pattern in _ONE_READING:
         if match := pattern.fullmatch(text):
             parts = match.groupdict()
             name = parts["month"]
             month = int(name) if name.isdigit() else _MONTHS.get(name, 0)
-            days = _days(_year(parts["year"]), month, int(parts.get("day", 1))) + time
+            days = (
+                _days(_year(parts["year"], notation), month, int(parts.get("day", 1)))
+                + time
+            )
             return days, days
     return np.nan, np.nan
 
@@ -203,10 +258,9 @@ def _time_of_day(clock: re.Match[str]) -> float:
     return ((hours * 60 + int(minute) - zone) * 60 + float(second)) / 86_400
 
 
-def _year(digits: str) -> int:
-    """Place two-digit years between 1969 and 2068, as POSIX does."""
-    year = int(digits)
-    return year if len(digits) == 4 else year + (1900 if year >= 69 else 2000)
+def _year(digits: str, notation: Notation) -> int:
+    year, last = int(digits), notation.last_year
+    return year if len(digits) == 4 else last - (last - year) % 100
 
 
 def _days(year: int, month: int, day: int) -> float:

@@ -14,24 +14,32 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._phrases import quoted, quoted_list
-from ._encoding import fit_encoding, fit_sparse_encoding, summarize
-from ._features import Feature, read_features, read_like
+from .._warnings import warn
+from ._encoding import MANY_CATEGORIES, fit_encoding, fit_sparse_encoding, summarize
+from ._feature import Feature
+from ._features import read_features, read_like
+from ._identifiers import find_identifiers
 from ._options import Columns, ColumnSummary, TableOptions
-from ._screening import Screening, find_identifiers, screen
+from ._screening import Screening, screen
 from ._table import Column, Table, as_list, as_table, select_columns
 
 # The output is sparse if it has more features than this, most of them zero.
 _MAX_DENSE_FEATURES = 200
 _MAX_SPARSE_DENSITY = 0.25
+# Many models refuse sparse input, so one column of many categories does not make the
+# output sparse until it would hold this many cells.
+_MAX_DENSE_CELLS = 25_000_000
 
 
 class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Encode a table of numbers, dates, categories and text, as :func:`assess` does.
 
     Numbers, dates, durations and lists of numbers are standardized, categories are
-    one-hot encoded, and text becomes TF-IDF weights. A column with missing values gets
-    a feature that marks them. Identifiers and constant columns are left out. Neither
-    the labels nor the order of the rows play any part.
+    one-hot encoded, and text becomes TF-IDF weights. A date also gets its place in the
+    day, the week and the year, and whatever stands around a number, such as a unit,
+    becomes a category. A column with missing values gets a feature that marks them.
+    Identifiers and constant columns are left out. Neither the labels nor the order of
+    the rows play any part.
 
     Parameters
     ----------
@@ -54,7 +62,7 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     sparse_output : bool or "auto", default="auto"
         Whether to return a CSR array. "auto" does so if the table in ``fit`` is sparse,
         or gives over 200 features that are mostly zero, unless ``set_output`` asks
-        for a frame.
+        for a frame. Up to 25 million cells, a column counts for at most 100 of those.
 
     Attributes
     ----------
@@ -69,8 +77,8 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     output_columns_ : ndarray of str objects, of shape (n_features_out,)
         The name of the column from which each output feature comes.
     output_kinds_ : ndarray of str objects, of shape (n_features_out,)
-        What each output feature is: a "number", the weight of a "word", or the
-        indicator of a "category" or of a "missing" value.
+        What each output feature is: a "number", the weight of a "word", a time's place
+        in a "cycle", or the indicator of a "category" or of a "missing" value.
     n_features_in_ : int
         The number of columns seen in ``fit``.
     feature_names_in_ : ndarray of str objects, of shape (n_features,)
@@ -82,8 +90,8 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     Notes
     -----
-    ``transform`` reads each column as ``fit`` did. A new category counts as one of the
-    pooled rare ones if there are any, and is otherwise all zeros. In a column that was
+    ``transform`` reads each column as ``fit`` did. A new category counts as one of
+    those that occurred once if they were pooled, and is otherwise all zeros. In a column that was
     complete in ``fit``, a missing number takes the median, and a missing category or
     text is all zeros.
 
@@ -186,7 +194,8 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         self._encodings = tuple(fit_encoding(f, scale=scale) for f in used)
         summaries = {
             name: ColumnSummary(name, "not read", False, "left out, as asked")
-            for name in table.names
+            for column in table.columns
+            for name in _names_read(column, table, options)
         } | {summary.name: summary for summary in screening.left_out}
         for encoding, feature in zip(self._encodings, used, strict=True):
             summaries[feature.name] = summarize(encoding, feature, scale=scale)
@@ -209,8 +218,12 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         blocks = self._blocks(used, block)
         # The size of a sparse block is the number of its entries.
         density = sum(b.size for b in blocks) / (len(table) * len(kinds))
+        width = len(kinds)
+        if len(table) * width <= _MAX_DENSE_CELLS:
+            sizes = (len(e.terms) for e in self._encodings if e.kind == "categorical")
+            width -= sum(max(size - MANY_CATEGORIES, 0) for size in sizes)
         self._is_sparse = block is not None or (
-            len(kinds) > _MAX_DENSE_FEATURES and density < _MAX_SPARSE_DENSITY
+            width > _MAX_DENSE_FEATURES and density < _MAX_SPARSE_DENSITY
         )
         return self._stacked(blocks)
 
@@ -255,7 +268,7 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         names: dict[str, None] = {}
         uses: Counter[str] = Counter()
         for column, _, suffix in self._outputs():
-            name = wanted = f"{renamed[column]}{suffix}"
+            name = wanted = f"{renamed.get(column, column)}{suffix}"
             while name in names:
                 uses[wanted] += 1
                 name = f"{wanted}_{uses[wanted] + 1}"
@@ -297,11 +310,20 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             columns: Sequence[Column] = table.columns
         else:
             table = self._aligned(X)
-            by_name = dict(zip(names, table.columns, strict=True))
-            columns = [by_name[encoding.name] for encoding in self._encodings]
+            pairs = zip(names, table.columns, strict=True)
+            named = replace(table, columns=tuple(replace(c, name=n) for n, c in pairs))
+            by_name = {c.name: c for c in (*named.flattened().columns, *named.columns)}
+            # The records of a column may all lack a field.
+            absent = Column("", np.full(len(table), None))
+            columns = [by_name.get(e.name, absent) for e in self._encodings]
         features = [
             read_like(
-                replace(column, name=e.name), table, e.kind, e.notation, len(e.fill)
+                replace(column, name=e.name),
+                table,
+                e.kind,
+                e.notation,
+                len(e.fill),
+                e.terms,
             )
             for column, e in zip(columns, self._encodings, strict=True)
         ]
@@ -334,6 +356,15 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 + (f"only one has {quoted_list(unshared)}." if unshared else "has not.")
             )
         self._check_width(table.width)
+        if table.has_names != hasattr(self, "feature_names_in_"):
+            has, was = (
+                ("has", "without")
+                if table.has_names
+                else ("does not have valid", "with")
+            )
+            warn(
+                f"X {has} feature names, but TableEncoder was fitted {was} feature names"
+            )
         _check_size(table)
         return table
 
@@ -380,6 +411,12 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         tags.input_tags.allow_nan = tags.input_tags.sparse = True
         tags.input_tags.string = True
         return tags
+
+
+def _names_read(column: Column, table: Table, options: TableOptions) -> list[str]:
+    if column.name in options.drop:
+        return [column.name]
+    return replace(table, columns=(column,)).flattened().names
 
 
 def _check_size(table: Table) -> None:

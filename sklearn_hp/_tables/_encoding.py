@@ -12,9 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._phrases import counted
+from .._phrases import counted, listed
 from .._typing import FloatArray
-from ._features import MAX_CATEGORIES, Feature
+from ._affixes import PLAIN, with_number
+from ._cycles import RADIUS, on_circle, varying_cycles
+from ._feature import Feature
 from ._options import ColumnSummary, Notation
 from ._table import position_name
 from ._text import fit_vocabulary, tf_idf
@@ -25,6 +27,11 @@ _MISSING_WEIGHT = 2.0
 # Texts share few words, so the distances between rows of unit length hardly differ,
 # and any other column would outvote them. See benchmarks/tables/encoding.py.
 _TEXT_WEIGHT = 2.0
+#: Among more categories than this, those that occur once share a feature.
+MANY_CATEGORIES = 100
+# The numbers of an affix get a scale of their own if they are many, and if it differs
+# by this factor from that of the commonest affix, as for 19M and 201k.
+_MANY_NUMBERS, _OTHER_SCALE = 10, 3
 
 
 def _no_numbers() -> FloatArray:
@@ -50,6 +57,16 @@ class Encoding:
     pools: bool = False
     # The value of a last feature where the column is missing; 0 if there is none.
     missing_weight: float = 0.0
+    # The cycles of a time that have a circle, and its radius.
+    cycles: tuple[str, ...] = ()
+    radius: float = 1.0
+    # Per affix of the notation, its own center and spread, if their scales differ.
+    affix_scales: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def affixes(self) -> tuple[str, ...]:
+        """Those that have a feature. One that every number has tells nothing."""
+        return self.notation.affixes if len(self.notation.affixes) > 1 else ()
 
     @property
     def outputs(self) -> list[tuple[str, str]]:
@@ -60,6 +77,8 @@ class Encoding:
             ("number", f"_{position}" if self.kind == "vector" else "")
             for position in range(len(self.fill))
         ]
+        outputs += [("cycle", f"_{c}_{f}") for c in self.cycles for f in ("sin", "cos")]
+        outputs += [("category", f"_{affix}") for affix in self.affixes]
         outputs += [("category", "_infrequent")] * self.pools
         return outputs + [("missing", "_missing")] * bool(self.missing_weight)
 
@@ -72,13 +91,27 @@ class Encoding:
         elif self.kind == "categorical":
             block = self._one_hot(feature)
         else:
-            numbers = feature.numbers
-            absent = np.isnan(numbers)
-            missing = absent.any(axis=1)
-            block = (np.where(absent, self.fill, numbers) - self.center) / self.spread
+            missing = np.isnan(feature.numbers).any(axis=1)
+            block = self._numbers_and_parts(feature)
         if not self.missing_weight:
             return [block]
         return [block, missing[:, None] * self.missing_weight]
+
+    def _numbers_and_parts(self, feature: Feature) -> FloatArray:
+        numbers = feature.numbers[:, : len(self.fill)]
+        scaled = (
+            np.where(np.isnan(numbers), self.fill, numbers) - self.center
+        ) / self.spread
+        days = feature.values + self.notation.origin if self.cycles else feature.values
+        parts = [self.radius * on_circle(days, cycle) for cycle in self.cycles]
+        for code, affix in enumerate(self.affixes):
+            has_it = _has_affix(feature, affix)
+            parts.append(has_it[:, None] * 1.0)
+            if self.affix_scales:
+                center, spread = self.affix_scales[code]
+                has_it &= ~np.isnan(feature.values)
+                scaled[has_it] = (numbers[has_it] - center) / spread
+        return np.hstack([scaled, *parts]) if parts else scaled
 
     def _one_hot(self, feature: Feature) -> Any:
         position = {term: code for code, term in enumerate(self.terms)}
@@ -92,6 +125,13 @@ class Encoding:
         )
 
 
+def _has_affix(feature: Feature, affix: str) -> NDArray[np.bool_]:
+    if feature.affix_codes is None:
+        return ~np.isnan(feature.values) & (affix == PLAIN)
+    is_it = [own == affix for own in feature.notation.affixes]
+    return np.array([*is_it, False])[feature.affix_codes]
+
+
 def fit_encoding(feature: Feature, *, scale: bool) -> Encoding:
     """Learn a column's encoding, which does not depend on the order of its rows."""
     weight = _MISSING_WEIGHT if scale and feature.kind != "categorical" else 1.0
@@ -102,7 +142,10 @@ def fit_encoding(feature: Feature, *, scale: bool) -> Encoding:
         missing_weight=weight * bool(feature.n_missing),
     )
     if feature.kind == "text":
-        words, idf = fit_vocabulary(feature.categories)
+        counts = np.bincount(
+            feature.present.astype(np.intp), minlength=len(feature.categories)
+        )
+        words, idf = fit_vocabulary(feature.categories, counts)
         weight = _TEXT_WEIGHT if scale else 1.0
         return replace(
             encoding,
@@ -112,16 +155,43 @@ def fit_encoding(feature: Feature, *, scale: bool) -> Encoding:
             missing_weight=weight * bool(feature.n_missing),
         )
     if feature.kind == "categorical":
-        if len(feature.categories) <= MAX_CATEGORIES:
-            return replace(encoding, terms=feature.categories)
         counts = np.bincount(feature.present.astype(np.intp))
-        commonest = np.sort(np.argsort(-counts, kind="stable")[: MAX_CATEGORIES - 1])
-        terms = tuple(feature.categories[code] for code in commonest)
+        if len(counts) <= MANY_CATEGORIES or counts.min() > 1:
+            return replace(encoding, terms=feature.categories)
+        terms = tuple(feature.categories[code] for code in np.flatnonzero(counts > 1))
         return replace(encoding, terms=terms, pools=True)
+    if feature.kind == "date":
+        cycles = feature.only_cycles or varying_cycles(
+            feature.present + feature.notation.origin
+        )
+        encoding = replace(encoding, cycles=cycles, radius=RADIUS if scale else 1.0)
+        if feature.only_cycles:
+            return encoding
     fill, center, spread = np.array([_moments(x) for x in feature.numbers.T]).T
     if not scale:
         center, spread = np.zeros_like(center), np.ones_like(spread)
+    elif encoding.affixes:
+        encoding = replace(encoding, affix_scales=_affix_scales(feature))
     return replace(encoding, fill=fill, center=center, spread=spread)
+
+
+def _affix_scales(feature: Feature) -> tuple[tuple[float, float], ...]:
+    parts = [feature.values[_has_affix(feature, a)] for a in feature.notation.affixes]
+    sizes = [len(np.unique(part[~np.isnan(part)])) for part in parts]
+    scales = [
+        (float(center), float(spread)) for _, center, spread in map(_moments, parts)
+    ]
+    usual = scales[int(np.argmax(sizes))]
+    is_other = [
+        size >= _MANY_NUMBERS
+        and not 1 / _OTHER_SCALE < spread / usual[1] < _OTHER_SCALE
+        for size, (_, spread) in zip(sizes, scales, strict=True)
+    ]
+    if not any(is_other):
+        return ()
+    return tuple(
+        s if other else usual for s, other in zip(scales, is_other, strict=True)
+    )
 
 
 def _moments(values: FloatArray) -> tuple[float, float, float]:
@@ -150,15 +220,23 @@ def summarize(encoding: Encoding, feature: Feature, *, scale: bool) -> ColumnSum
     elif feature.kind == "categorical":
         n_categories = counted(len(feature.categories), "category", "categories")
         steps = [f"one-hot encoded {n_categories}"]
-        steps += [f"pooled into {MAX_CATEGORIES}"] * encoding.pools
+        steps += ["pooled those that occur once"] * encoding.pools
+    elif feature.only_cycles:
+        steps = [
+            f"compared only by its place in the {listed(encoding.cycles)}, as it says "
+            "when a row was made"
+        ]
     else:
         steps = ["counted in days"] * (feature.kind in ("date", "duration"))
         if feature.kind == "vector":
             steps += [f"split into {counted(len(encoding.fill), 'number')}"]
         elif feature.kind == "numeric" and notation.origin:
             steps += [f"counted from {notation.origin}"]
-        steps += [f"read without the unit '{notation.unit}'"] * bool(notation.unit)
+        forms = listed([repr(with_number(affix, "N")) for affix in notation.affixes], 3)
+        steps += [f"read from {forms}"] * bool(forms)
         steps += ["standardized" if scale else "not scaled"]
+        steps += ["each form marked"] * bool(encoding.affixes)
+        steps += [f"placed in the {listed(encoding.cycles)}"] * bool(encoding.cycles)
     if n_missing:
         filled = " and filled with the median" * bool(len(encoding.fill))
         steps += [f"{counted(n_missing, 'missing value')} marked{filled}"]

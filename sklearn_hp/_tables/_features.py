@@ -1,7 +1,7 @@
 """Decide what kind of values each column holds, and read it so."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -10,22 +10,26 @@ from numpy.typing import NDArray
 
 from .._phrases import counted, quoted, the_column
 from .._warnings import warn
-from ._cells import (
-    MISSING_MARKS,
-    MISSING_WORDS,
-    Spellings,
-    is_missing_number,
-    plain_number,
-    spellings_of,
+from ._affixes import PLAIN
+from ._categories import (
+    FLAG_NUMBERS,
+    as_categories,
+    holds_declared_text,
+    read_categories,
+    read_known_categories,
 )
+from ._cells import Spellings, is_missing_number, spellings_of
 from ._dates import (
     compact_dates,
     compact_days,
     is_date,
     is_duration,
+    notation_of_times,
     read_dates,
     typed_days,
 )
+from ._feature import Feature, Oddities, vector_feature
+from ._identifiers import holds_repeated_names
 from ._numbers import (
     NumberReadings,
     from_origin,
@@ -34,100 +38,19 @@ from ._numbers import (
     read_vectors,
     unmistakable,
 )
-from ._options import Notation, TableOptions
+from ._options import CURRENT, Notation, TableOptions
 from ._table import Column, Table
-from ._text import words_per_text
+from ._text import shares_words, words_per_text
 
-MAX_CATEGORIES = 100
+# Phrases with no more values than this are categories.
+_MAX_PHRASES = 100
 # A column stays numeric with this share of words among its cells ...
 _MAX_STRAY_SHARE = 0.1
 # ... or with a few words, like "unknown", however often, among many numbers.
 _FEW_WORDS, _MANY_NUMBERS = 3, 10
 _DATES_SAMPLED = 20
 _FRACTIONS = float, Decimal
-# Names have two words, as a rule. A column that the user keeps is no such name.
-_WORDS_IN_TEXT, _WORDS_IN_KEPT_TEXT = 2.5, 1.5
-
-
-@dataclass(frozen=True)
-class Oddities:
-    """The cells of a column that are not of the same kind as most."""
-
-    texts: tuple[str, ...]
-    n_cells: int
-    first_place: str
-
-
-@dataclass(frozen=True)
-class Feature:
-    """A column's values, with NaN where they are missing.
-
-    They are numbers, days, positions in `categories` (also for text), or positions in
-    `vectors`. Numbers and days count from the origin of the `notation`.
-    """
-
-    name: str
-    kind: str
-    values: NDArray[np.float64]
-    named: bool = True
-    categories: tuple[str, ...] = ()
-    vectors: NDArray[np.float64] | None = None
-    notation: Notation = field(default_factory=Notation)
-    oddities: Oddities | None = None
-    # What the cells look like but were not read as: "numbers", "dates", "lists".
-    resembles: str = ""
-
-    @property
-    def present(self) -> NDArray[np.float64]:
-        return self.values[~np.isnan(self.values)]
-
-    @property
-    def n_missing(self) -> int:
-        return int(np.isnan(self.numbers).any(axis=1).sum())
-
-    @property
-    def is_coded(self) -> bool:
-        """Whether the values are positions, whose order means nothing."""
-        return self.kind in ("categorical", "text", "vector")
-
-    @property
-    def codes(self) -> NDArray[np.intp]:
-        """The positions as integers, with -1 where the value is missing."""
-        return np.nan_to_num(self.values, nan=-1).astype(np.intp)
-
-    @property
-    def numbers(self) -> NDArray[np.float64]:
-        """One row of numbers for each value."""
-        if self.vectors is None:
-            return self.values[:, None]
-        missing = np.full(self.vectors.shape[1], np.nan)
-        return np.vstack([self.vectors, missing])[self.codes]
-
-    def spell(self, value: float, digits: int = 6) -> str:
-        """Write a value of the column, or an entry of its vectors, for a reader."""
-        value, origin = float(value), self.notation.origin
-        if np.isnan(value):
-            return "missing"
-        if self.categories:
-            return self.categories[int(value)]
-        if self.kind == "date":
-            moment = np.datetime64(round((value + origin) * 86_400), "s")
-            return str(moment).removesuffix("T00:00:00").replace("T", " ")
-        is_whole = value.is_integer() and abs(value) < 2**53
-        is_whole |= 10**digits <= abs(value + origin) < 2**63
-        number = (
-            str(round(value) + origin) if is_whole else f"{value + origin:.{digits}g}"
-        )
-        return f"{number} days" if self.kind == "duration" else number
-
-
-def row_keys(columns: Sequence[NDArray[Any]]) -> NDArray[np.void]:
-    """Give each row a sortable key, equal for rows that are equal."""
-    rows = np.empty((len(columns[0]), len(columns)))
-    for position, values in enumerate(columns):
-        # Adding zero and replacing NaN leave one bit pattern for each value.
-        rows[:, position] = np.where(np.isnan(values), np.inf, values + 0.0)
-    return rows.view(np.dtype((np.void, rows.itemsize * len(columns))))[:, 0]
+_WORDS_IN_TEXT, _WORDS_IN_SHORT_TEXT = 2.5, 1.5
 
 
 @dataclass(frozen=True)
@@ -169,7 +92,9 @@ class _TextColumn:
 
 def read_features(table: Table, options: TableOptions) -> list[Feature]:
     """Type and read every column of `table`."""
-    columns = [_first_reading(column, table, options) for column in table.columns]
+    columns = [
+        _first_reading(column, table, options) for column in table.flattened().columns
+    ]
     marks = {
         column.numbers.decimal
         for column in columns
@@ -178,20 +103,28 @@ def read_features(table: Table, options: TableOptions) -> list[Feature]:
         and column.is_mostly(column.numbers.readable)
     } - {None}
     table_mark = marks.pop() if len(marks) == 1 else None
-    return [
+    features = (
         _from_text(column, table, table_mark, options)
         if isinstance(column, _TextColumn)
         else column
         for column in columns
-    ]
+    )
+    return [as_categories(f) if holds_repeated_names(f) else f for f in features]
 
 
 def read_like(
-    column: Column, table: Table, kind: str, notation: Notation, length: int
+    column: Column,
+    table: Table,
+    kind: str,
+    notation: Notation,
+    length: int,
+    known: Sequence[str],
 ) -> Feature:
-    """Read further rows of a column of a known kind, whose vectors have `length`."""
+    """Read further rows of a column, given its vectors' `length` or its categories."""
     if kind in ("categorical", "text"):
-        return _categorical(column, spellings_of(column.values), kind, notation)
+        known = known if kind == "categorical" else ()
+        spellings = spellings_of(column.values)
+        return read_known_categories(column, spellings, kind, notation, known)
     if kind == "vector":
         feature = _vectors(column, length)
         if feature is None or feature.kind != kind:
@@ -202,7 +135,7 @@ def read_like(
         return feature
     feature = _typed(column, table, notation)
     if feature is None:
-        text = _text_column(column, notation.unit, notation.decimal)
+        text = _text_column(column, notation.decimal, notation)
         if kind == "numeric" or (
             notation.date_order == "ymd" and text.numbers.readable.any()
         ):
@@ -210,7 +143,7 @@ def read_like(
             feature = _numbers(text, table, None, options, notation)
         else:
             options = TableOptions(date_order=_order_of_text(notation))
-            feature = _dates(text, table, options, kind, sure=True)
+            feature = _dates(text, table, options, kind, like=notation)
             assert feature is not None
             feature = replace(feature, values=feature.values - notation.origin)
     if feature.kind != kind and feature.present.size:
@@ -236,13 +169,13 @@ def _first_reading(
 ) -> Feature | _TextColumn:
     """Read a column whose type is evident, or gather the evidence in its text."""
     if column.name in options.text:
-        return _categorical(column, spellings_of(column.values), "text")
+        return read_categories(column, spellings_of(column.values), "text")
     if column.categorical or column.name in options.categorical:
-        return _categorical(column, spellings_of(column.values))
+        return read_categories(column, spellings_of(column.values))
     return (
         _typed(column, table)
         or (None if holds_declared_text(column) else _vectors(column))
-        or _text_column(column, None, options.decimal)
+        or _text_column(column, options.decimal)
     )
 
 
@@ -259,12 +192,14 @@ def _typed(
         values = np.array(starts, dtype="M8[us]")
     if (times := typed_days(values, origin)) is not None:
         kind, days, origin = times
-        return Feature(column.name, kind, days, notation=Notation(origin=origin))
+        return Feature(
+            column.name, kind, days, notation=replace(CURRENT, origin=origin)
+        )
     is_flag = like is not None and values.dtype.kind == "b"
     if not (values.dtype.kind in "iuf" or is_flag or _holds_python_numbers(values)):
         return None
     numbers, origin = from_origin(values, values.astype(np.float64), origin)
-    return _numeric(column, numbers, table, Notation(origin=origin), like)
+    return _numeric(column, numbers, table, replace(CURRENT, origin=origin), like)
 
 
 def _vectors(column: Column, length: int | None = None) -> Feature | None:
@@ -277,7 +212,7 @@ def _vectors(column: Column, length: int | None = None) -> Feature | None:
     filled = [row for row in rows if row is not None]
     lengths = {len(row) for row in filled} | ({length} if length else set())
     if len(lengths) > 1:
-        feature = _categorical(column, spellings_of(column.values))
+        feature = read_categories(column, spellings_of(column.values))
         return replace(feature, resembles="lists")
     if not lengths:
         return None
@@ -285,27 +220,18 @@ def _vectors(column: Column, length: int | None = None) -> Feature | None:
     return vector_feature(column.name, np.reshape(filled, (-1, *lengths)), present)
 
 
-def vector_feature(
-    name: str, vectors: NDArray[np.float64], present: NDArray[np.bool_]
-) -> Feature:
-    """Make a feature from the vectors of the rows that are `present`."""
-    vectors = np.where(np.isfinite(vectors), vectors, np.nan)
-    _, first, codes = np.unique(
-        row_keys(list(vectors.T)), return_index=True, return_inverse=True
-    )
-    values = np.full(len(present), np.nan)
-    values[present] = codes
-    return Feature(name, "vector", values, vectors=vectors[first])
-
-
-def _text_column(column: Column, unit: str | None, decimal: str | None) -> _TextColumn:
+def _text_column(
+    column: Column, decimal: str | None, like: Notation | None = None
+) -> _TextColumn:
     spellings = spellings_of(column.values)
     filled = np.flatnonzero([not is_missing_number(text) for text in spellings.texts])
     texts = [spellings.texts[code] for code in filled]
     # A float among words is still a float.
     floats = {str(c) for c in column.values if isinstance(c, _FRACTIONS)}
     numerals = [unmistakable(text) if text in floats else text for text in texts]
-    numbers = read_numbers(numerals, unit, decimal)
+    if like is not None and like.edition > 1:
+        numerals = [FLAG_NUMBERS.get(text.lower(), text) for text in numerals]
+    numbers = read_numbers(numerals, decimal, like)
     return _TextColumn(column, spellings, filled, texts, numbers)
 
 
@@ -326,19 +252,21 @@ def _from_text(
     column, readable = text.column, text.numbers.readable
     is_declared = holds_declared_text(column)
     if not text.texts and (is_declared or len(text.spellings.texts) > 1):
-        return _categorical(column, text.spellings)
+        return read_categories(column, text.spellings)
     # Saying how numbers or dates are written asks for declared text to be read so.
     resembles = ""
-    if text.is_mostly(readable):
+    # "2024 Q1" is a date, although it is also a number with something after it.
+    has_affixes = len(set(text.numbers.affixes) - {"", PLAIN}) > 1
+    if text.is_mostly(readable) and not (has_affixes and _kind_of_time(text) == "date"):
         if options.decimal or not is_declared:
             return _numbers(text, table, table_mark, options)
         resembles = "numbers"
     elif kind := _kind_of_time(text):
         if is_declared and not options.date_order:
             resembles = "dates"
-        elif dates := _dates(text, table, options, kind, sure=False):
+        elif dates := _dates(text, table, options, kind):
             return dates
-    feature = _categorical(column, text.spellings)
+    feature = read_categories(column, text.spellings)
     if resembles:
         return replace(feature, resembles=resembles)
     if _is_free_text(feature, options):
@@ -348,20 +276,21 @@ def _from_text(
     return feature
 
 
-def holds_declared_text(column: Column) -> bool:
-    """Whether a file declares that the cells are text."""
-    return column.typed and all(c is None or type(c) is str for c in column.values)
-
-
 def _is_free_text(feature: Feature, options: TableOptions) -> bool:
     """Whether the values have several words, and recur too seldom to be categories."""
     n_rows = len(feature.present)
-    most_categories = min(MAX_CATEGORIES, max(n_rows / 5, min(20, n_rows / 2)))
-    needed = _WORDS_IN_KEPT_TEXT if feature.name in options.keep else _WORDS_IN_TEXT
-    return (
-        len(feature.categories) > most_categories
-        and words_per_text(feature.categories) >= needed
+    most_categories = min(_MAX_PHRASES, max(n_rows / 5, min(20, n_rows / 2)))
+    if len(feature.categories) <= most_categories:
+        return False
+    n_words = words_per_text(feature.categories)
+    if n_words >= _WORDS_IN_TEXT:
+        return True
+    # Short phrases that repeat are categories, as the names of towns are.
+    is_rare = 2 * len(feature.categories) > n_rows
+    is_telling = feature.name in options.keep or (
+        is_rare and shares_words(feature.categories)
     )
+    return n_words >= _WORDS_IN_SHORT_TEXT and is_telling
 
 
 def _numbers(
@@ -377,10 +306,34 @@ def _numbers(
     )
     finite = np.isfinite(values)
     oddities = text.oddities(finite, table)
-    notation = Notation(mark, text.numbers.unit, None, origin, (), oddities is not None)
+    affixes, affix_codes = _affixes(text, finite)
+    notation = replace(
+        CURRENT,
+        decimal=mark,
+        origin=origin,
+        has_strays=oddities is not None,
+        affixes=affixes,
+    )
     values = text.spread(np.where(finite, values, np.nan))
     feature = _numeric(text.column, values, table, notation, like)
-    return replace(feature, oddities=oddities)
+    return replace(feature, oddities=oddities, affix_codes=affix_codes)
+
+
+def _affixes(
+    text: _TextColumn, is_number: NDArray[np.bool_]
+) -> tuple[tuple[str, ...], NDArray[np.intp] | None]:
+    """What stands around the numbers, and per row the place of its own, or -1."""
+    own = np.where(is_number, text.numbers.affixes or PLAIN, "").astype(object)
+    # "refused" and "unknown" are different answers, although both lack a number.
+    is_answer = ~is_number & (text.spellings.counts[text.filled] > 1)
+    if 1 < is_answer.sum() <= _FEW_WORDS:
+        own[is_answer] = np.array(text.texts, dtype=object)[is_answer]
+    affixes = sorted(set(own) - {""})
+    if affixes in ([], [PLAIN]):
+        return (), None
+    place = {affix: float(code) for code, affix in enumerate(affixes)}
+    codes = text.spread(np.array([place.get(affix, -1) for affix in own]))
+    return tuple(affixes), np.nan_to_num(codes, nan=-1).astype(np.intp)
 
 
 def _decimal_mark(
@@ -409,10 +362,16 @@ def _kind_of_time(text: _TextColumn) -> str | None:
 
 
 def _dates(
-    text: _TextColumn, table: Table, options: TableOptions, kind: str, *, sure: bool
+    text: _TextColumn,
+    table: Table,
+    options: TableOptions,
+    kind: str,
+    like: Notation | None = None,
 ) -> Feature | None:
-    """Read dates or durations. Unless `sure`, return None if too few cells are such."""
-    readings = read_dates(text.texts)
+    """Read dates or durations. In a new column, return None if too few cells are such."""
+    sure, notation = like is not None, like or notation_of_times(text.texts)
+    kind = "duration" if notation.minutes_first else kind
+    readings = read_dates(text.texts, notation)
     order = options.date_order or readings.order
     days = readings.values(order)
     readable = ~np.isnan(days)
@@ -426,7 +385,7 @@ def _dates(
             f"{options.spell('date_order', 'mdy')}."
         )
     oddities = text.oddities(readable, table)
-    notation = Notation(date_order=order, has_strays=oddities is not None)
+    notation = replace(notation, date_order=order, has_strays=oddities is not None)
     return Feature(
         text.column.name, kind, text.spread(days), notation=notation, oddities=oddities
     )
@@ -470,37 +429,3 @@ def _numeric(
         return feature
     notation = replace(notation, date_order="ymd")
     return replace(feature, kind="date", values=days, notation=notation)
-
-
-def _categorical(
-    column: Column,
-    spellings: Spellings,
-    kind: str = "categorical",
-    like: Notation | None = None,
-) -> Feature:
-    marks = MISSING_MARKS | MISSING_WORDS
-    doubtful = {text for text in spellings.texts if text.lower() in marks}
-    if like is not None:
-        missing = doubtful - set(like.literals)
-    else:
-        # A missing value is a category of its own, so "NA" loses nothing by standing
-        # for one, unless the column has plainly missing values as well.
-        missing = {
-            text for text in doubtful if text.lower() in MISSING_MARKS
-        } or doubtful
-    if holds_declared_text(column):
-        missing = {""}
-    else:
-        spellings = spellings.respelled(
-            ["" if text in missing else plain_number(text) for text in spellings.texts]
-        )
-    has_missing = spellings.texts[:1] == [""]
-    codes = spellings.codes - float(has_missing)
-    return Feature(
-        column.name,
-        kind,
-        np.where(codes < 0, np.nan, codes),
-        column.named,
-        categories=tuple(spellings.texts[has_missing:]),
-        notation=Notation(literals=tuple(sorted(doubtful - missing))),
-    )

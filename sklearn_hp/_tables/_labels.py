@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._phrases import counted, listed, quoted, quoted_list
+from ._categories import holds_declared_text
 from ._cells import (
+    ERROR_CELLS,
     MISSING_MARKS,
     MISSING_WORDS,
     Spellings,
@@ -16,7 +18,6 @@ from ._cells import (
     raw_spellings_of,
     spellings_of,
 )
-from ._features import holds_declared_text
 from ._numbers import is_number, read_numbers
 from ._options import Finding, TableOptions
 from ._table import Column, Table
@@ -53,7 +54,7 @@ def read_labels(target: Column, table: Table, options: TableOptions) -> Labels:
     if is_declared and options.missing_labels is None:
         options = replace(options, missing_labels=())
     missing = _missing_spellings(spellings, options)
-    spell = str if holds_declared_text(target) else plain_number
+    spell = str if holds_declared_text(target) or target.categorical else plain_number
     labelled = spellings.respelled(
         ["" if text in missing else spell(text) for text in spellings.texts]
     )
@@ -91,7 +92,7 @@ def _missing_spellings(spellings: Spellings, options: TableOptions) -> set[str]:
     texts = spellings.texts
     if options.missing_labels is not None:
         return {t for t in texts if not t or t in options.missing_labels}
-    marks = {text for text in texts if text.lower() in MISSING_MARKS}
+    marks = {text for text in texts if text.lower() in MISSING_MARKS | ERROR_CELLS}
     words = {text for text in texts if text.lower() in MISSING_WORDS}
     others = [text for text in texts if text not in marks | words]
     if len(others) > 1 and all(map(is_number, others)):

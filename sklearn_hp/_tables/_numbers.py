@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._affixes import PLAIN, choose_affixes, is_bound, split_affix
 from ._cells import is_missing_number
+from ._options import Notation
 
 # Spaces and apostrophes group thousands under either decimal mark. Groups of two
 # digits before the last group are the Indian form, 12,34,567.
@@ -33,8 +34,6 @@ _WITH_UNIT = re.compile(
 )
 _GROUPED_BY_POINT = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _INFINITE = re.compile(r"[+-]?(?:inf|infinity)", re.IGNORECASE)
-# With fewer distinct numbers, "3rd" and "5a" are names rather than measurements.
-_MIN_NUMBERS_FOR_UNIT = 3
 # From here on, floats skip whole numbers.
 _EXACT = 2**53
 _WHOLE = re.compile(r"[+-]?\d{1,300}")
@@ -46,7 +45,8 @@ class NumberReadings:
 
     with_point: NDArray[np.float64]
     with_comma: NDArray[np.float64]
-    unit: str = ""
+    #: Per text, what stands around its number. Empty if all are plain.
+    affixes: Sequence[str] = ()
 
     @property
     def readable(self) -> NDArray[np.bool_]:
@@ -73,21 +73,27 @@ class NumberReadings:
 
 
 def read_numbers(
-    texts: Sequence[str], unit: str | None = None, decimal: str | None = None
+    texts: Sequence[str], decimal: str | None = None, like: Notation | None = None
 ) -> NumberReadings:
-    """Read the distinct texts of a column, which may all carry one unit."""
+    """Read the distinct texts of a column, or further ones of a column `like` it."""
     if decimal != "," and (plain := _read_plain(texts)) is not None:
         return plain
-    parts = [_split_unit(text) for text in texts]
-    if unit is None:
-        units = Counter(own for digits, own in parts if digits)
-        unit, n_texts = units.most_common(1)[0] if units else ("", 0)
-        unit = unit if n_texts >= _MIN_NUMBERS_FOR_UNIT else ""
-    numerals = [digits if own in ("", unit) else "" for digits, own in parts]
+    if like is not None and like.edition == 1:
+        numerals = [
+            n if unit in ("", like.unit) else "" for n, unit in map(_split_unit, texts)
+        ]
+        affixes = []
+    else:
+        parts = [
+            (t, PLAIN) if _INFINITE.fullmatch(t) else split_affix(t) for t in texts
+        ]
+        known = choose_affixes(parts) if like is None else {PLAIN, *like.affixes}
+        numerals = [n if a in known or is_bound(a) else "" for n, a in parts]
+        affixes = [affix for _, affix in parts]
     with_point, with_comma = (
         np.array([_value(numeral, mark) for numeral in numerals]) for mark in ".,"
     )
-    return NumberReadings(with_point, with_comma, unit)
+    return NumberReadings(with_point, with_comma, affixes)
 
 
 def unmistakable(text: str) -> str:
@@ -154,8 +160,8 @@ def read_vectors(cells: NDArray[Any]) -> list[NDArray[np.float64] | None] | None
 
 def is_number(text: str) -> bool:
     """Whether a text is a number without a unit, under either decimal mark."""
-    digits, unit = _split_unit(text)
-    return not unit and any(form.fullmatch(digits) for form in _FORMS.values())
+    numeral, affix = split_affix(text)
+    return affix == PLAIN and any(form.fullmatch(numeral) for form in _FORMS.values())
 
 
 def _read_plain(texts: Sequence[str]) -> NumberReadings | None:
@@ -174,7 +180,7 @@ def _read_plain(texts: Sequence[str]) -> NumberReadings | None:
 
 
 def _split_unit(text: str) -> tuple[str, str]:
-    """Split "$-12" or "12 mm" into numeral and unit. The numeral may be empty."""
+    """Split "$-12" or "12 mm" as encoders of the first edition do."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     # Accountants write a negative number as (12) or as 12-.
@@ -211,6 +217,6 @@ def mark_without_evidence(texts: Sequence[str], readings: NumberReadings) -> str
     if mark == "." and others.max() < 100:
         return mark
     # Whatever writes 950 without decimals does not write 1.250 with a final zero.
-    if others.max() >= 100 and any(_split_unit(t)[0].endswith("0") for t in doubtful):
+    if others.max() >= 100 and any(split_affix(t)[0].endswith("0") for t in doubtful):
         return "." if mark == "," else ","
     return None

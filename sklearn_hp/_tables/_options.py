@@ -60,6 +60,19 @@ class Notation:
     literals: tuple[str, ...] = ()
     # Whether words among its numbers or dates are known to occur.
     has_strays: bool = False
+    # The rules by which cells are read. A stored encoder keeps those of its release: 1
+    # for 0.1.0 and 0.2.0, which knew none of the fields below.
+    edition: int = 1
+    # What may stand around a number, such as "kg" or "<".
+    affixes: tuple[str, ...] = ()
+    # The latest year that two digits can mean.
+    last_year: int = 2068
+    # Whether 57:03 is minutes and seconds, and not hours and minutes.
+    minutes_first: bool = False
+
+
+#: How a column is read before anything is known about it.
+CURRENT = Notation(edition=2)
 
 
 @dataclass(frozen=True)

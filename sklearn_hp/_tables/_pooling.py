@@ -10,13 +10,16 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from .._graphs import column_names
-from .._phrases import quoted, quoted_list, the_column
+from .._phrases import quoted_list
 from ._cells import folded
 from ._dataset import Dataset, assemble
-from ._features import Feature, read_features, vector_feature
+from ._features import read_features
+from ._identifiers import find_identifiers
 from ._labels import Labels, read_groups
 from ._options import Columns, TableOptions
-from ._screening import find_identifiers, screen
+from ._periods import set_aside_when
+from ._screening import screen
+from ._stacking import stacked
 from ._table import (
     Column,
     Table,
@@ -101,7 +104,7 @@ def pool(
         return assemble(table, labels, groups, screening, options)
     whole = first
     first, second = (
-        _typed_like(table.without(*options.drop), other)
+        _typed_like(table.without(*options.drop).flattened(), other)
         for table, other in ((first, second), (second, first))
     )
     ours, theirs = read_features(first, options), read_features(second, options)
@@ -115,13 +118,14 @@ def pool(
             f"to match, or leave them out with {options.spell('drop')}."
         )
     features = [
-        _stacked(feature, partners[feature.name], titles, options)
+        stacked((first, second), (feature, partners[feature.name]), titles, options)
         for feature in ours
         if feature.name in partners
     ]
+    features, clocks = set_aside_when(features, len(first), options)
     identifiers = find_identifiers(features, options)
     identifiers |= {name: why for name, why in in_ours.items() if name in in_theirs}
-    screening = screen(features, identifiers, options)
+    screening = screen(features, identifiers, options, clocks)
     index = np.concatenate([first.index, second.index])
     return assemble(
         replace(whole.without(*unpaired), index=index),
@@ -152,41 +156,3 @@ def renamed_like(table: Table, model: Table) -> Table:
         for column in table.columns
     )
     return replace(table, columns=columns)
-
-
-def _stacked(
-    first: Feature, second: Feature, titles: tuple[str, str], options: TableOptions
-) -> Feature:
-    filled = [feature for feature in (first, second) if feature.present.size] or [first]
-    # Whether sentences recur often enough to be categories depends on their number.
-    model = max(filled, key=lambda feature: feature.kind == "text")
-    if len({_shape_of(feature) for feature in filled}) > 1:
-        raise ValueError(
-            f"{the_column(first.name)} is {_shape_of(first)} in {quoted(titles[0])} "
-            f"but {_shape_of(second)} in {quoted(titles[1])}. Name it in "
-            f"{options.spell('categorical')} or {options.spell('drop')}."
-        )
-    if model.kind == "vector":
-        present = ~np.isnan(np.concatenate([first.values, second.values]))
-        vectors = np.vstack([f.numbers[~np.isnan(f.values)] for f in filled])
-        return vector_feature(model.name, vectors, present)
-    categories = sorted({*first.categories, *second.categories})
-    position = {text: code for code, text in enumerate(categories)}
-    parts = [
-        np.array([*map(position.get, feature.categories), np.nan])[feature.codes]
-        if feature.categories
-        else feature.values + float(feature.notation.origin - model.notation.origin)
-        for feature in (first, second)
-    ]
-    return replace(
-        model,
-        values=np.concatenate(parts),
-        categories=tuple(categories),
-        oddities=first.oddities or second.oddities,
-    )
-
-
-def _shape_of(feature: Feature) -> str:
-    if feature.vectors is not None:
-        return f"lists of {feature.vectors.shape[1]} numbers"
-    return "categorical" if feature.kind == "text" else feature.kind

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import FloatArray
-from ._features import Feature
+from ._feature import Feature
 
 Kind = Literal["category", "time", "number", "text"]
 _KINDS: dict[str, Kind] = {"categorical": "category", "date": "time", "text": "text"}

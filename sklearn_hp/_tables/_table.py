@@ -8,10 +8,12 @@ from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
+import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .._extras import require
 from .._phrases import quoted, quoted_list, the_column
 from ._options import Columns
 
@@ -74,6 +76,11 @@ class Table:
         kept = tuple(column for column in self.columns if column.name not in names)
         return replace(self, columns=kept)
 
+    def flattened(self) -> "Table":
+        """Replace each column of records by their fields, named as in "user.age"."""
+        columns = [field for column in self.columns for field in _fields(column)]
+        return replace(self, columns=tuple(columns))
+
     def take(self, rows: NDArray[np.intp]) -> "Table":
         columns = tuple(replace(c, values=c.values[rows]) for c in self.columns)
         block = None if self.sparse_block is None else self.sparse_block[rows]
@@ -89,6 +96,23 @@ class Table:
         """Say where a row is, as in "line 12"."""
         label = self.row_label(row)
         return f"{self.row_noun} {quoted(label) if isinstance(label, str) else label}"
+
+
+def _fields(column: Column) -> list[Column]:
+    cells = column.values
+    first = (
+        next((c for c in cells if c is not None), None)
+        if cells.dtype == object
+        else None
+    )
+    if not isinstance(first, Mapping):
+        return [column]
+    records = [cell if isinstance(cell, Mapping) else {} for cell in cells]
+    fields = []
+    for key in sorted({key for record in records for key in record}, key=str):
+        values = np.fromiter((r.get(key) for r in records), object, len(records))
+        fields += _fields(Column(f"{column.name}.{key}", values))
+    return fields
 
 
 def no_such_column(name: str, names: Sequence[str]) -> str:
@@ -166,12 +190,11 @@ def as_table(X: Any) -> Table:
         return from_sparse(X, frozenset())
     if hasattr(X, "iloc"):
         return _from_pandas(X.to_frame() if X.ndim == 1 else X)
-    if hasattr(X, "column_names") and hasattr(X, "schema"):
-        return _from_columns(list(zip(X.column_names, X.columns, strict=True)))
-    if hasattr(type(X), "to_frame"):
-        X = X.to_frame()
-    if hasattr(X, "get_columns"):
-        return _from_columns([(series.name, series) for series in X.get_columns()])
+    frame = nw.from_native(X, eager_only=True, allow_series=True, pass_through=True)
+    if isinstance(frame, nw.Series):
+        frame = frame.to_frame()
+    if isinstance(frame, nw.DataFrame):
+        return _from_columns([(s.name, s.to_native()) for s in frame.iter_columns()])
     if isinstance(X, Mapping):
         return _from_columns(list(X.items()))
     return _from_array(X)
@@ -179,8 +202,7 @@ def as_table(X: Any) -> Table:
 
 def as_column(values: Any, name: str, *, lists: bool = False) -> Column:
     """Convert a one-dimensional container, or with `lists` one of rows of numbers."""
-    dtype = str(getattr(values, "dtype", getattr(values, "type", ""))).lower()
-    array = _cells(values, dtype)
+    array, declared = _cells(values)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     elif array.ndim == 2 and lists:
@@ -194,29 +216,34 @@ def as_column(values: Any, name: str, *, lists: bool = False) -> Column:
             f"Complex data not supported: {the_column(name)} holds complex numbers. "
             "Split it into its real and imaginary parts."
         )
-    declared = dtype.startswith(("categor", "enum", "dictionary"))
     return Column(name, array, categorical=declared)
 
 
-def _cells(values: Any, dtype: str) -> NDArray[Any]:
-    """Leave a library's container. Left alone, each rounds integers beside a null."""
-    if hasattr(values, "iloc"):
-        if dtype.startswith("sparse"):
-            return np.asarray(values)
-        if not isinstance(getattr(values, "dtype", np.dtype(object)), np.dtype):
-            return np.asarray(values.astype(object).to_numpy(object, na_value=None))
-    elif hasattr(values, "null_count"):
-        # This is a method in polars, and a number in pyarrow.
-        is_arrow = not callable(values.null_count)
-        n_nulls = values.null_count if is_arrow else values.null_count()
-        if dtype.startswith(("dictionary", "struct", "int128", "time64")) or (
-            n_nulls and dtype.startswith(("int", "uint", "array"))
-        ):
-            cells = values.to_pylist() if is_arrow else values.to_list()
-            return np.fromiter(cells, dtype=object, count=len(cells))
-        if is_arrow:
-            return np.asarray(values.to_numpy(zero_copy_only=False))
-    return _as_array(values)
+def _cells(values: Any) -> tuple[NDArray[Any], bool]:
+    """The cells outside their container, and whether it declares them categories.
+
+    Left alone, each library would round integers that stand beside a null.
+    """
+    if hasattr(values, "iloc"):  # pandas has types, such as periods, that others lack.
+        dtype = getattr(values, "dtype", np.dtype(object))
+        declared = str(dtype).startswith(("category", "dictionary"))
+        if isinstance(dtype, np.dtype) or str(dtype).startswith("Sparse"):
+            return np.asarray(values), declared
+        cells = values.astype(object).to_numpy(object, na_value=None)
+        return np.asarray(cells), declared
+    if hasattr(values, "to_pylist") and not hasattr(values, "chunks"):
+        values = require("pyarrow").chunked_array([values])
+    series = nw.from_native(values, series_only=True, pass_through=True)
+    if not isinstance(series, nw.Series):
+        return _as_array(values), False
+    kind = series.dtype
+    is_whole = kind.is_integer() and kind != nw.Int128 and not series.null_count()
+    if is_whole or kind.is_float() or kind in (nw.Datetime, nw.Date, nw.Duration):
+        return np.asarray(series.to_numpy()), False
+    if kind == nw.Boolean and not series.null_count():
+        return np.asarray(series.to_numpy()), False
+    cells = np.fromiter(series.to_list(), dtype=object, count=len(series))
+    return cells, kind in (nw.Categorical, nw.Enum)
 
 
 def _as_array(values: Any) -> NDArray[Any]:

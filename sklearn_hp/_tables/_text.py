@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -37,6 +38,14 @@ def words_per_text(texts: Sequence[str]) -> float:
     return total / max(len(sample), 1)
 
 
+def shares_words(texts: Sequence[str]) -> bool:
+    """Whether the words of these distinct texts recur among them, unlike codes."""
+    sample = texts[:: max(1, len(texts) // (10 * _TEXTS_SAMPLED))]
+    words = Counter(word for text in sample for word in set(text.casefold().split()))
+    shared = [n for word, n in words.items() if 1 < n < len(sample) and word.isalpha()]
+    return 4 * sum(shared) >= len(sample)
+
+
 @cache
 def _token_pattern() -> re.Pattern[str]:
     # To `re`, the vowel signs of Indic scripts and of Arabic are no part of a word.
@@ -69,13 +78,18 @@ def words_of(text: str) -> list[str]:
     return words
 
 
-def fit_vocabulary(texts: Sequence[str]) -> tuple[tuple[str, ...], NDArray[np.float64]]:
-    """Choose the words that distinct texts share, and give each its IDF weight."""
+def fit_vocabulary(
+    texts: Sequence[str], n_rows: NDArray[np.intp]
+) -> tuple[tuple[str, ...], NDArray[np.float64]]:
+    """Choose the words that rows share, and give each its IDF weight.
+
+    `n_rows` counts the rows of each distinct text.
+    """
     if not any(map(words_of, texts)):
         return (OTHER_WORDS,), np.ones(1)
     vectorizer = CountVectorizer(analyzer=words_of, binary=True)
     counts = vectorizer.fit_transform(texts)
-    n_texts = np.asarray(counts.sum(axis=0)).ravel()
+    n_texts = counts.T @ n_rows
     kept = np.sort(np.argsort(-n_texts, kind="stable")[: MAX_WORDS - 1])
     if (n_texts > 1).any():
         kept = kept[n_texts[kept] > 1]

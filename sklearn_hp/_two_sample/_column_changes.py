@@ -1,6 +1,6 @@
 """Which columns of two pooled tables differ between them, and how."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,15 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .._phrases import percent, quoted
-from .._statistics import Contrasts, axis_scores, smooth_scores
+from .._statistics import Contrasts, axis_scores, share_reaching, smooth_scores
 from .._tables import Dataset
 from .._typing import FloatArray
+from ._descriptions import CYCLE_CHANGES, Describer, outliers_among
 
 #: What each of `smooth_scores` responds to.
 _ASPECTS = ("shift", "spread", *["shape"] * 4)
 _KINDS = {"category": "categories", "word": "words", "number": "shift"}
 _MAX_AXES = 256
+# Among more categories than this, a change can be spread too thin to show in any one.
+_MANY_CATEGORIES = 20
+_MIN_OUTLIERS = 4
+# Ranks hide outliers, so they are tested apart, at this share of the level.
+_OUTLIERS_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -48,37 +53,61 @@ class ColumnStatistics:
         is_ranked = is_read & (kinds == "number")
         ranked, plain = np.flatnonzero(is_ranked), np.flatnonzero(~is_ranked)
         scores = np.zeros((len(ranked), len(_ASPECTS), len(dataset.y)), np.float32)
-        for target, values in zip(scores, self._numbers(), strict=True):
-            if (present := ~np.isnan(values)).any():
+        outliers = {}
+        for position, target, values in zip(
+            ranked, scores, self._numbers(), strict=True
+        ):
+            present, is_outlier = ~np.isnan(values), outliers_among(values)
+            if present.any():
                 target[:, present] = smooth_scores(values[present])
+            if is_outlier.sum() >= _MIN_OUTLIERS:
+                centred = np.where(present, is_outlier - is_outlier[present].mean(), 0)
+                outliers[position] = centred / np.linalg.norm(centred)
         self._parts = [
             Contrasts(scores.reshape(-1, len(dataset.y))),
             _plain_contrasts(dataset, plain),
             Contrasts(axis_scores(scores[:_MAX_AXES, 0])),
+            Contrasts(
+                np.array([*outliers.values()], np.float32).reshape(-1, len(dataset.y))
+            ),
         ]
+        self._with_outliers = np.array([*outliers], dtype=np.intp)
         # A feature that is nearly constant can show little, and would only add noise.
         self._variety = np.concatenate(
             [[*map(_variety, scores[:, 0])], _sparse_variety(self._parts[1].scores)]
         )
         if pilot is not None:
             self._parts = [part.calibrated(pilot) for part in self._parts]
+        many = [
+            np.flatnonzero((columns[plain] == f.name) & (kinds[plain] == "category"))
+            for f in dataset.features
+            if f.kind == "categorical" and len(f.categories) > _MANY_CATEGORIES
+        ]
+        self._many = many
         #: Per contrast of a feature, that feature and what it responds to.
-        self._features = np.append(np.repeat(ranked, len(_ASPECTS)), plain)
+        self._features = np.concatenate(
+            [np.repeat(ranked, len(_ASPECTS)), plain, plain[[own[0] for own in many]]]
+        )
+        names = dataset.encoder.get_feature_names_out()
         self._aspects = np.array(
             [
                 *_ASPECTS * len(ranked),
-                *(_KINDS.get(k, "missing values") for k in kinds[plain]),
+                *(_aspect_of(kinds[k], names[k]) for k in plain),
+                *["all categories"] * len(many),
             ]
         )
         self._is_share = ~np.isin(self._aspects, _ASPECTS)
+        self._variety = np.append(self._variety, np.ones(len(many)))
 
     def _numbers(self) -> Iterator[FloatArray]:
         for feature in self._dataset.features:
-            if feature.kind not in ("categorical", "text"):
+            if feature.kind not in ("categorical", "text") and not feature.only_cycles:
                 yield from feature.numbers.T
 
     def _squares(self, labellings: Any) -> FloatArray:
-        return np.vstack([part(labellings) for part in self._parts[:2]]) ** 2
+        of_numbers, of_shares = (part(labellings) ** 2 for part in self._parts[:2])
+        sums = [_as_one_square(of_shares[own]) for own in self._many]
+        return np.vstack([of_numbers, of_shares, *sums])
 
     def __call__(self, labellings: Any) -> dict[str, FloatArray]:
         squares, aspects = self._squares(labellings), self._aspects
@@ -87,7 +116,10 @@ class ColumnStatistics:
         n_ranked = len(self._parts[0].scores)
         by_number = squares[:n_ranked].reshape(-1, len(_ASPECTS), squares.shape[1])
         forms = by_number[:, 1:].sum(axis=1)
-        return {
+        outliers = {}
+        if len(self._with_outliers):
+            outliers["outliers"] = (self._parts[3](labellings) ** 2).max(axis=0)
+        return outliers | {
             "largest change of form": forms.max(axis=0, initial=0),
             "summed shifts": self._variety
             @ squares[self._is_share | (aspects == "shift")],
@@ -101,36 +133,61 @@ class ColumnStatistics:
         }
 
     def changes(
-        self, labelling: Any, pvalue_of: Any, level: float
+        self, labelling: Any, values: Mapping[str, FloatArray], level: float
     ) -> list[ColumnChange]:
         """Each column's strongest change, the largest first.
 
-        `pvalue_of` turns a squared score into its p-value among all the contrasts.
+        `values` holds the statistics under every labelling.
         """
         squares = self._squares(labelling)[:, 0]
-        pvalues = pvalue_of(squares)
-        columns = self._dataset.encoder.output_columns_[self._features]
-        strongest: dict[str, dict[bool, int]] = {}
-        for k in np.argsort(-squares, kind="stable").tolist():
-            is_of_gaps = self._aspects[k] == "missing values"
-            strongest.setdefault(columns[k], {}).setdefault(is_of_gaps, k)
-        changes, describe = [], _Describer(self._dataset)
+        pvalues = share_reaching(values["largest change"], squares)
+        features, aspects = self._features, self._aspects
+        if len(self._with_outliers):
+            of_outliers = self._parts[3](labelling)[:, 0] ** 2
+            apart = share_reaching(values["outliers"], of_outliers) / _OUTLIERS_SHARE
+            pvalues = np.append(pvalues / (1 - _OUTLIERS_SHARE), apart).clip(max=1)
+            squares = np.append(squares, of_outliers)
+            features = np.append(features, self._with_outliers)
+            aspects = np.append(aspects, ["outliers"] * len(apart))
+        columns = self._dataset.encoder.output_columns_[features]
+        # Missing values and outliers are changes of their own, beside any other.
+        strongest: dict[str, dict[str, int]] = {}
+        for k in np.lexsort([-squares, pvalues]).tolist():
+            family = aspects[k] if aspects[k] in ("missing values", "outliers") else ""
+            strongest.setdefault(columns[k], {}).setdefault(family, k)
+        changes, describe = [], Describer(self._dataset)
         for name, contrasts in strongest.items():
             first = next(iter(contrasts.values()))
-            found = [k for k in contrasts.values() if pvalues[k] <= level]
+            found = {f: k for f, k in contrasts.items() if pvalues[k] <= level}
+            if "outliers" in found and aspects[found.get("", first)] != "shift":
+                found.pop("", None)  # They explain a wider spread or another shape.
+            described = dict(describe(features[k], aspects[k]) for k in found.values())
             changes.append(
                 ColumnChange(
                     name,
                     drifted=bool(found),
                     pvalue=float(pvalues[first]),
                     score=round(float(squares[first]) ** 0.5, 3),
-                    change=" and ".join(self._aspects[found]),
-                    detail="; ".join(
-                        describe(self._features[k], self._aspects[k]) for k in found
-                    ),
+                    change=" and ".join(described),
+                    detail="; ".join(described.values()),
                 )
             )
         return changes
+
+
+def _aspect_of(kind: str, name: str) -> str:
+    if kind == "cycle":
+        return next(
+            c for cycle, c in CYCLE_CHANGES.items() if f"_{cycle}_" in name[-12:]
+        )
+    return _KINDS.get(kind, "missing values")
+
+
+def _as_one_square(squares: FloatArray) -> FloatArray:
+    """Pearson's chi-squared as a squared normal score (Wilson and Hilferty, 1931)."""
+    variance = 2 / (9 * len(squares))
+    scores = (np.cbrt(squares.mean(axis=0)) - 1 + variance) / variance**0.5
+    return np.asarray(np.maximum(scores, 0) ** 2)
 
 
 def _variety(values: FloatArray) -> float:
@@ -164,50 +221,3 @@ def _plain_contrasts(dataset: Dataset, features: NDArray[np.intp]) -> Contrasts:
     factors = (centred > 1e-9 * squares) / np.sqrt(np.maximum(centred, 1e-300))
     scores.data *= np.repeat(factors, np.diff(scores.indptr))
     return Contrasts(scores, (means * factors)[:, None], gaps.astype(np.float32))
-
-
-class _Describer:
-    """Puts the change in one encoded feature into words, in the column's own units."""
-
-    def __init__(self, dataset: Dataset) -> None:
-        self._dataset = dataset
-        self._read = {feature.name: feature for feature in dataset.features}
-        self._names = dataset.encoder.get_feature_names_out()
-
-    def __call__(self, position: int, aspect: str) -> str:
-        dataset = self._dataset
-        columns = dataset.encoder.output_columns_
-        name, feature = columns[position], self._read.get(columns[position])
-        if feature is None or feature.categories or aspect == "missing values":
-            is_set = sparse.csr_array(dataset.X[:, [position]]).toarray()[:, 0] != 0
-            values = is_set * 1.0
-            if feature is not None and aspect != "missing values":
-                values[np.isnan(feature.values)] = np.nan
-            term = quoted(self._names[position].removeprefix(f"{name}_"))
-            subject = {"missing values": "missing", "shift": "not zero"}.get(
-                aspect, term
-            )
-            first, second = (percent(part.mean()) for part in self._parts(values))
-            return f"{subject} in {first} of the rows, then in {second}"
-
-        entry = int(np.count_nonzero(columns[:position] == name))
-        parts = self._parts(feature.numbers[:, entry])
-        subject = f"entry {entry}: " if feature.kind == "vector" else ""
-        if aspect == "spread":
-            unit = " days" if feature.kind in ("date", "duration") else ""
-            first, second = (f"{part.std():.3g}{unit}" for part in parts)
-            return f"{subject}standard deviation {first}, then {second}"
-        if aspect == "shift":
-            first, second = (feature.spell(part.mean(), digits=4) for part in parts)
-            return f"{subject}mean {first}, then {second}"
-        first, second = (
-            ", ".join(
-                feature.spell(q, digits=3) for q in np.quantile(p, [0.25, 0.5, 0.75])
-            )
-            for p in parts
-        )
-        return f"{subject}quartiles {first}, then {second}"
-
-    def _parts(self, values: FloatArray) -> list[FloatArray]:
-        parts = (values[~np.isnan(values) & (self._dataset.y == k)] for k in (0, 1))
-        return [part if part.size else np.array([np.nan]) for part in parts]

@@ -35,7 +35,6 @@ from .._statistics import (
     divergence_interval,
     make_shuffler,
     novelty,
-    share_reaching,
     under_permutation,
 )
 from .._tables import Columns, Dataset, TableOptions, pool, select_in_both
@@ -61,6 +60,7 @@ _WEIGHTS = {
     "hubs": 1.5,
     "cluster": 1,
     "shortest edges": 1,
+    "outliers": 1.5,
 }
 _N_PILOT = 200
 _N_LISTED = 10
@@ -85,8 +85,9 @@ class SampleComparison:
     columns : tuple of records
         Every column that was compared, in that order: its ``name``, whether it
         ``drifted``, its family-wise ``pvalue`` and its standard ``score``. If it
-        drifted, ``change`` is "shift", "spread", "shape", "categories", "words" or
-        "missing values", or two of them, and ``detail`` gives the figures.
+        drifted, ``change`` is "shift", "spread", "shape", "spike", "outliers",
+        "categories", "words", "time of day", "weekday", "time of year" or "missing
+        values", or several of them, and ``detail`` gives the figures.
     is_diffuse : bool
         Whether the columns, each taken alone, add up to a significant change. If the
         samples differ, but this is False and no column drifted, what changed is the
@@ -95,7 +96,8 @@ class SampleComparison:
         Per row of X2, how unlike X1 it is: about 0.5 where the samples mix evenly, and
         near 1 among rows of X2 alone, or far from all rows.
     left_out : dict of str to str
-        The columns that were not compared, such as identifiers, and why.
+        The columns that were not compared, or not in full, and why. They are
+        identifiers, constants, and those that only say when a row was made.
     n_samples : (int, int)
         The numbers of rows in X1 and X2.
     n_permutations : int
@@ -316,6 +318,7 @@ def compare_pooled(
     )
     matching = measure(sample, options).graph
     low, high = divergence_interval(matching, confidence_level)
+    partly = {feature.name for feature in dataset.features if feature.only_cycles}
     comparison = SampleComparison(
         pvalue=pvalue,
         divergence=count_cross_edges(matching).clipped_divergence,
@@ -326,7 +329,7 @@ def compare_pooled(
         left_out={
             c.name: c.action
             for c in dataset.columns
-            if not c.used and c.kind != "not read"
+            if (not c.used and c.kind != "not read") or c.name in partly
         },
         n_samples=(sizes[0], sizes[1]),
         n_permutations=n_permutations,
@@ -368,11 +371,11 @@ def _test(
         shuffle,
         n_permutations,
     )
-    pvalue = combined_pvalue(values, _WEIGHTS)
+    pvalue = combined_pvalue(values, {k: w for k, w in _WEIGHTS.items() if k in values})
     # A column is named only if the samples differ at all.
     changes = of_columns.changes(
         as_columns(labels[None]),
-        partial(share_reaching, values["largest change"]),
+        values,
         alpha if pvalue <= alpha else 0,
     )
     is_diffuse = (

@@ -84,7 +84,9 @@ def test_missing_labels_flag_decides_what_na_is(run, frame, save):
 def test_page_is_written_beside_the_printed_report(run, path, tmp_path):
     page = tmp_path / "page.html"
     content = run("assess", path, "--quick", "--json", "--html", page).json
-    assert f"at most {content['upper_bound']:.1%}" in page.read_text(encoding="utf-8")
+    assert f"at most about {content['upper_bound']:.1%}" in page.read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize("link", [None, os.link, os.symlink])

@@ -166,13 +166,14 @@ def test_the_screening_display_has_a_point_for_each_preprocessing():
     assert sorted(drawn) == sorted(search.screening_results_["screen_score"])
 
 
-def test_the_headroom_display_places_the_model_between_baseline_and_perfect():
+def test_the_headroom_display_draws_the_forecast_and_the_limit():
     result = check_headroom(GaussianNB(), X[::3, :2], y[::3], cv=2)
-    places = HeadroomDisplay.from_result(result).markers_["Your model"].get_xdata()
-    assert places[0] == pytest.approx(
-        1 - result.model["error"] / result.baseline["error"]
-    )
-    assert places[2] == pytest.approx(2 * result.model["roc_auc"] - 1)
+    display = HeadroomDisplay.from_result(result, measure="roc_auc")
+    assert display.markers_["Your model"].get_ydata() == [result.model["roc_auc"]]
+    lines = {line.get_label().split(",")[0]: line for line in display.ax_.lines}
+    assert lines["Limit"].get_ydata()[0] == result.limit["roc_auc"]
+    size, value = lines["Forecast"].get_xydata()[-1]
+    assert (size, value) == pytest.approx((960, result.forecast(960, "roc_auc")[0]))
 
 
 def test_the_drift_display_marks_the_changed_column():

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from sklearn.metrics import balanced_accuracy_score, roc_auc_score
 
 from sklearn_hp import BayesErrorBound, BayesErrorBoundCV, TableEncoder, assess
@@ -24,7 +25,7 @@ def report(table):
     return assess(*table)
 
 
-def test_it_leads_with_the_models_figures_and_the_tight_interval(table, report):
+def test_it_leads_with_the_auc_where_one_class_is_rare(table, report):
     X, y = TableEncoder().fit_transform(table[0]), table[1]
     bound, fit = BayesErrorBoundCV().fit(X, y), report.cross_fit
     positive = bound.cv_probabilities_[:, 1]
@@ -35,9 +36,9 @@ def test_it_leads_with_the_models_figures_and_the_tight_interval(table, report):
         1 - balanced_accuracy_score(y, positive > 0.2)
     )
     head = " ".join(str(report).split()).split("Findings")[0]
-    assert f"reached an error of {bound.cv_error_:.1%}" in head
-    assert f"between {low:.1%} and {high:.1%}" in head
-    assert f"ROC AUC is {fit.roc_auc:.3f}" in head
+    assert f"A model reached a ROC AUC of {report.outlook.best:.3f}" in head
+    assert f"Best model, error {bound.cv_error_:.1%}" in head
+    assert report.outlook.limit >= stats.norm.cdf(2 / 2**0.5)
 
 
 def test_the_column_with_the_signal_is_named(report):
@@ -66,3 +67,4 @@ def test_balanced_gives_the_bounds_of_the_balanced_error(table):
     assert (found.baseline_error, found.upper_bound) == (0.5, expected.upper_bound_)
     assert found.graph.pvalue == assess(*table, quick=True).graph.pvalue
     assert "best possible balanced error" in str(found)
+    assert f"{found.lower_bound:.1%}" not in str(found).split("Findings")[0]

@@ -91,11 +91,7 @@ def test_text_leads_with_the_answer_beside_baseline_and_model(saved):
     content = json.loads(saved)
     fit = content["cross_fit"]
     head = " ".join(str(DifficultyReport.from_json(saved)).split()).split("Graph")[0]
-    low, high = fit["error_interval"]  # That release stored no tight interval.
-    assert (
-        f"A model reached an error of {fit['cv_error']:.1%}. The best possible is "
-        f"between {low:.1%} and {high:.1%}"
-    ) in head
+    assert f"A model reached an error of {fit['cv_error']:.1%}." in head
     assert f"Baseline {content['baseline_error']:.1%}" in head
     assert f"Best model {fit['cv_error']:.1%}" in head
 

@@ -75,12 +75,18 @@ def test_gaps_can_be_filled_for_the_check_alone():
 
 
 def test_only_the_low_end_of_the_interval_stops_a_fit():
-    bound = BayesErrorBound().fit(X, y)
+    labels = np.arange(1000) % 2
+    rows = np.random.default_rng(0).normal(size=(1000, 1)) + labels[:, None]
+    bound = BayesErrorBound().fit(rows, labels)
     low = bound.confidence_interval()[0]
     assert 0.05 < low < bound.lower_bound_
-    DifficultyCheck(max_error=low).fit(X, y)
+    DifficultyCheck(max_error=low).fit(rows, labels)
     with pytest.raises(DifficultyError, match=r"exceeds max_error=0\.05"):
-        DifficultyCheck(max_error=0.05).fit(X, y)
+        DifficultyCheck(max_error=0.05).fit(rows, labels)
+
+
+def test_uneven_scales_do_not_stop_a_fit_that_a_forest_would_pass():
+    assert DifficultyCheck(max_error=0.05).fit(X, y).lower_bound_ > 0.1
 
 
 @pytest.mark.parametrize("backend", ["owm", "fr", "knn", OWMBackend(n_matchings=3)])

@@ -17,8 +17,32 @@ def test_the_pairs_of_a_matching_are_binomial_trials():
     y = np.arange(2000) % 2
     bound = BayesErrorBound().fit(rng.normal(size=(2000, 2)) + y[:, None], y)
     rate = stats.binomtest(int(bound.statistic_), 1000).proportion_ci(method="wilson")
-    expected = (1 - np.sqrt(1 - 2 * rate.low)) / 2, rate.high
-    assert bound.confidence_interval() == pytest.approx(expected, abs=1e-4)
+    low, high = bound.confidence_interval()
+    assert low <= (1 - np.sqrt(1 - 2 * rate.low)) / 2 + 1e-4
+    assert high == pytest.approx(rate.high, abs=1e-4)
+
+
+def shifted_in_one_column(n_columns):
+    """The Bayes error is 0.159."""
+    y = np.arange(2000) % 2
+    X = np.random.default_rng(0).normal(size=(2000, n_columns))
+    X[:, 0] += 2 * y
+    return X, y
+
+
+def test_the_low_end_stays_near_the_truth_in_two_dimensions():
+    low, _ = BayesErrorBound().fit(*shifted_in_one_column(2)).confidence_interval()
+    assert 0.07 < low < 0.159
+
+
+@pytest.mark.parametrize(
+    "hide",
+    [lambda X: X, lambda X: X[:, :2] * [1, 1e4], lambda X: X[:, :2] + 1e4 * X[:, [1]]],
+)
+def test_the_low_end_holds_where_the_lower_bound_does_not(hide):
+    X, y = shifted_in_one_column(60)
+    bound = BayesErrorBound().fit(hide(X), y)
+    assert bound.confidence_interval()[0] < 0.159 < bound.lower_bound_
 
 
 @pytest.mark.parametrize("backend", ["owm", "fr", "knn"])

@@ -10,6 +10,7 @@ from ._candidates import TrainingSize as TrainingSize
 from ._candidates import default_families as default_families
 from ._candidates import is_plain as is_plain
 from ._candidates import user_families as user_families
+from ._category_scores import CategoryScores as CategoryScores
 from ._kernel_probe import kernel_losses as kernel_losses
 from ._seeding import seeded as seeded
 from ._settings import learner_settings as learner_settings
