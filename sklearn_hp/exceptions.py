@@ -9,30 +9,25 @@ __all__ = [
 
 
 class DependentRowsWarning(UserWarning):
-    """Warns that neighbouring rows depend on each other, as in a time series.
+    """Warns that rows belong together, as in a series or the visits of one patient.
 
-    A row is then joined to the row before it, which has its label whatever the features
-    say. The classes seem better separated than they are, and p-values are too small.
-    Shuffling the rows hides the warning and leaves the figures as they were.
-
-    The remedy is to cut time into ten or more blocks, pass them as `groups`, and drop
-    the end of each block, for about as long as the series remembers its past.
-    ``assess(time=...)`` does this itself.
+    Such rows give each other's labels away, whatever the features say. The message
+    tells what was done about it. Your own `groups` overrule that.
 
     Examples
     --------
     The label is a slow series of its own, so the features say nothing about it.
 
+    >>> import warnings
     >>> import numpy as np
     >>> from scipy.signal import lfilter
     >>> from sklearn_hp import BayesErrorBound
+    >>> from sklearn_hp.exceptions import DependentRowsWarning
     >>> noise = np.random.default_rng(0).normal(size=(3000, 9))
     >>> series = lfilter([1], [1, -0.95], noise, axis=0)
-    >>> X, y = series[:, :8], series[:, 8] > 0
-    >>> block, place = np.divmod(np.arange(len(y)), 150)
-    >>> kept = place < 100
-    >>> bound = BayesErrorBound().fit(X[kept], y[kept], groups=block[kept])
-    >>> bound.upper_bound_ > 0.4
+    >>> with warnings.catch_warnings(action="ignore", category=DependentRowsWarning):
+    ...     bound = BayesErrorBound().fit(series[:, :8], series[:, 8] > 0)
+    >>> bound.confidence_interval()[1] > 0.4
     True
     """
 
@@ -49,10 +44,10 @@ class DifficultyError(ValueError):
 
 
 class DuplicateRowsWarning(UserWarning):
-    """Warns that rows look like copies, which make a problem seem easier than it is.
+    """Warns that rows are copies, near copies or mixtures of other rows.
 
-    A copy is joined to its original, and that edge never crosses classes. Ties that
-    arise by chance in discrete data do no such harm and raise no warning.
+    Those would make a problem seem easier than it is, and the message tells what was
+    done about them. Ties that discrete data has by chance raise no warning.
 
     Examples
     --------

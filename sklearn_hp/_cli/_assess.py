@@ -66,7 +66,6 @@ def _prepare(read: FileTable, args: Namespace, options: TableOptions) -> Dataset
             columns.get("--groups"),
             options,
             columns.get("--time"),
-            args.seed,
         )
     except NotClassesError as error:
         raise ValueError(f"{error} {target_hint(table, target)}") from error

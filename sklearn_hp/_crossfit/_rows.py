@@ -11,6 +11,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from .._data import (
+    Dependence,
     Fold,
     FoldPlan,
     RowOrder,
@@ -20,7 +21,7 @@ from .._data import (
     order_raw_rows,
     plan_folds,
 )
-from .._diagnose import diagnose, find_copies
+from .._diagnose import MARKS_SUBJECTS, Diagnosis, diagnose
 from .._graphs import check_features, column_names
 from .._tables import (
     Dataset,
@@ -97,24 +98,37 @@ class LearnerRows:
     def order(self, seed: int) -> RowOrder:
         return order_raw_rows(self.numeric or self.given, seed)
 
-    def plan(self, cv: Any, seed: int) -> FoldPlan:
-        """Split the rows, so that no learner sees a copy of one that it predicts."""
-        order = self.order(seed)
-        copies = find_copies(self.numeric or self.given, order)
-        plan = plan_folds(cv, self.given, order.rows, copies)
+    def diagnose(self, seed: int) -> Diagnosis:
+        """Find the rows that belong together, as far as X can be made numbers."""
+        if self.numeric is None:
+            return Diagnosis(Dependence(self.given.groups))
+        return diagnose(self.numeric, seed, sources=self.sources)
+
+    def split(self, cv: Any, seed: int) -> tuple[Self, FoldPlan, list[Finding]]:
+        """Diagnose the rows and plan their folds. The findings say what was done.
+
+        The rows come back without a column that only names the subjects.
+        """
+        found, rows = self.diagnose(seed), self
+        if found.subject_column is not None and len(self.sources) > 1:
+            rows = self.without(found.subject_column, MARKS_SUBJECTS)
+        plan = self.plan(cv, seed, found.dependence)
+        findings = [*self.omissions, *found.findings()]
+        if self.given.groups is not None and plan.leaks(plan.splits):
+            message = "cv puts a group on both sides of a split, so rows were moved."
+            advice = "Give cv as a number, or use StratifiedGroupKFold."
+            findings.append(Finding("dependent_rows", message, advice))
+        return rows, plan, findings
+
+    def plan(self, cv: Any, seed: int, dependence: Dependence) -> FoldPlan:
+        """Split the rows, so that none is held out twice."""
+        plan = plan_folds(cv, self.given, self.order(seed).rows, dependence)
         if sum(len(fold.test) for fold in plan.folds) > len(plan.rows):
             raise ValueError(
                 f"This {type(cv).__name__} holds out some rows more than once. A row "
                 "must be held out exactly once, as by KFold, if it is held out at all."
             )
         return plan
-
-    def diagnose(self, plan: FoldPlan) -> list[Finding]:
-        """What would mislead in these folds, which hold copies out together."""
-        if self.numeric is None:
-            return []
-        sample = replace(plan.sample, X=self.numeric.X)
-        return [*self.omissions, *diagnose(sample, folds=plan.folds)]
 
     def numbers_in_fold(self, fold: Fold) -> tuple[Sample, Sample]:
         """The training and the test rows, as the default learners get them."""

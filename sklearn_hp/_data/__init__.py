@@ -1,11 +1,12 @@
 """A checked sample and its target, the options, the order of rows, draws and folds."""
 
 from ._codes import encode_column as encode_column
+from ._dependence import Dependence as Dependence
+from ._dependence import Timeline as Timeline
 from ._draws import MIN_BLOCK_LIMIT as MIN_BLOCK_LIMIT
 from ._draws import block_limit as block_limit
 from ._draws import deal_blocks as deal_blocks
 from ._draws import plan_draws as plan_draws
-from ._folds import Copies as Copies
 from ._folds import Fold as Fold
 from ._folds import FoldPlan as FoldPlan
 from ._folds import plan_folds as plan_folds
@@ -30,4 +31,3 @@ from ._target import Target as Target
 from ._target import class_indicators as class_indicators
 from ._target import class_probabilities as class_probabilities
 from ._target import learner_classes as learner_classes
-from ._time_blocks import time_blocks as time_blocks

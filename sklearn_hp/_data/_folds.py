@@ -11,7 +11,12 @@ from sklearn.model_selection import StratifiedGroupKFold, check_cv
 
 from .._statistics import HeldOutLabels, in_order_of_appearance
 from .._typing import FloatArray, Floats, IntArray
+from ._dependence import Dependence
 from ._sample import Sample, count_rows
+
+# Folds of a series leak if more of their test rows than this are near a training row.
+# Folds of consecutive rows touch only at their ends.
+_MAX_EXPOSED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,28 +28,21 @@ class Fold:
 
 
 @dataclass(frozen=True, eq=False)
-class Copies:
-    """The rows that are copies of others, which a learner would take for evidence."""
-
-    #: Per row, its group, widened so that a row and its copies share one.
-    groups: IntArray | None
-    #: All the rows but the copies, in seeded order.
-    originals: IntArray
-
-
-@dataclass(frozen=True, eq=False)
 class FoldPlan:
     """The folds of a sample. All rows but those of `splits` are in seeded order."""
 
-    #: Its groups are widened so that a row and its copies share one.
+    #: Its groups are the user's, or else those that the diagnosis found.
     sample: Sample
+    dependence: Dependence
+    #: Whether rows were found to belong together of which the user had said nothing.
+    was_diagnosed: bool
     #: The folds exactly as a splitter gave them, and otherwise the same as `folds`.
     splits: list[Fold]
-    #: The folds in which no learner sees a copy of a row that it predicts.
+    #: The folds in which no learner sees a row that belongs with one that it predicts.
     folds: list[Fold]
     #: The rows that are held out.
     rows: IntArray
-    #: The rows to learn from: all but the copies.
+    #: The rows to learn from: all but copies and synthetic rows.
     originals: IntArray
 
     def gather(self, parts: Sequence[Floats]) -> FloatArray:
@@ -63,8 +61,7 @@ class FoldPlan:
 
     def leaks(self, splits: Sequence[Fold]) -> bool:
         """Whether these splits put rows that belong together on both sides."""
-        units = self.sample.units
-        return any(np.isin(units[s.test], units[s.train]).any() for s in splits)
+        return _leak(splits, self.sample.units, self.dependence)
 
     def losses(self, confidence_level: float = 0.95) -> HeldOutLabels:
         """What scores predictions of the held-out rows."""
@@ -73,25 +70,65 @@ class FoldPlan:
 
 
 def plan_folds(
-    cv: Any, sample: Sample, rows: IntArray, copies: Copies | None = None
+    cv: Any, sample: Sample, rows: IntArray, dependence: Dependence | None = None
 ) -> FoldPlan:
     """Split by a splitter, or into a number of folds along the seeded order `rows`."""
-    copies = copies or Copies(sample.groups, rows)
-    grouped = replace(sample, groups=copies.groups)
-    if isinstance(cv, Integral):
-        splits = _stratified_folds(int(cv), grouped, rows)
+    dependence = dependence or Dependence(sample.groups)
+    timeline, real = dependence.timeline, dependence.real(rows)
+    splits = None if isinstance(cv, Integral) else _checked_splits(cv, sample)
+    n_folds = int(cv) if splits is None else len(splits)
+    groups = dependence.groups if timeline is None else timeline.blocks(2 * n_folds)[0]
+    grouped = replace(sample, groups=groups)
+
+    if splits is None and timeline is not None and n_folds > 1:
+        # Blocks take turns, so that every fold has early ones and late ones.
+        folds = _folds_by(grouped.units[real] % n_folds, real)
+    elif splits is None:
+        folds = _stratified_folds(n_folds, grouped, real)
+    elif _leak(splits, grouped.units, dependence):
+        folds = _with_units_together(splits, grouped.units, real)
     else:
-        splits = _checked_splits(cv, sample)
-    folds = _with_copies_together(splits, grouped.units, rows, copies.originals)
+        folds = [
+            Fold(*(real[np.isin(real, part)] for part in (f.train, f.test)))
+            for f in splits
+        ]
+    folds = [Fold(_to_learn_from(fold, dependence), fold.test) for fold in folds]
     if not all(len(fold.train) and len(fold.test) for fold in folds):
         raise ValueError(
-            "cv leaves a fold with no rows to hold out, or none to learn from once "
-            "their copies are set aside. Use other folds."
+            "cv leaves a fold with no rows to hold out, or none to learn from once the "
+            "rows that belong with those are set aside. Use other folds."
         )
-    if isinstance(cv, Integral):
-        splits = folds
-    held_out = rows[np.isin(rows, np.concatenate([fold.test for fold in folds]))]
-    return FoldPlan(grouped, splits, folds, held_out, copies.originals)
+    held_out = real[np.isin(real, np.concatenate([fold.test for fold in folds]))]
+    originals = dependence.originals(rows)
+    was_diagnosed = sample.groups is None and (
+        groups is not None or len(real) < len(rows)
+    )
+    return FoldPlan(
+        grouped, dependence, was_diagnosed, splits or folds, folds, held_out, originals
+    )
+
+
+def _leak(splits: Sequence[Fold], units: IntArray, dependence: Dependence) -> bool:
+    if any(len(dependence.real(split.train)) < len(split.train) for split in splits):
+        return True
+    timeline = dependence.timeline
+    if timeline is None:
+        return any(np.isin(units[s.test], units[s.train]).any() for s in splits)
+    exposed = [timeline.is_near(s.test, s.train, timeline.reach / 3) for s in splits]
+    return bool(np.concatenate(exposed).mean() > _MAX_EXPOSED)
+
+
+def _to_learn_from(fold: Fold, dependence: Dependence) -> IntArray:
+    train, timeline = dependence.originals(fold.train), dependence.timeline
+    if timeline is None:
+        return train
+    # Many short blocks and a long reach must not leave next to nothing.
+    reach = float(timeline.reach)
+    while (
+        is_near := timeline.is_near(train, fold.test, reach)
+    ).mean() > 0.5 and reach > 1:
+        reach /= 2
+    return train[~is_near]
 
 
 def splits_of(splitter: Any, X: Any, y: Any, **params: Any) -> list[Fold]:
@@ -105,48 +142,50 @@ def splits_of(splitter: Any, X: Any, y: Any, **params: Any) -> list[Fold]:
 
 
 def _checked_splits(cv: Any, sample: Sample) -> list[Fold]:
-    if cv is None or np.isscalar(cv):
+    if np.isscalar(cv):
         raise ValueError(
             "cv must be a number of folds, a splitter or a list of (train, test) "
             f"indices; got {cv!r}."
         )
+    splitter = check_cv(cv, sample.y, classifier=sample.target.is_classes)
     with warnings.catch_warnings():
-        # The groups also serve the graph, and a split group is refused below.
+        # The groups also serve the graph, and the planner keeps them whole.
         warnings.filterwarnings("ignore", "The groups parameter is ignored")
-        folds = splits_of(check_cv(cv), sample.X, sample.y, groups=sample.groups)
-    units = sample.units
-    if any(np.isin(units[fold.test], units[fold.train]).any() for fold in folds):
+        folds = splits_of(splitter, sample.X, sample.y, groups=sample.groups)
+    if any(np.isin(fold.test, fold.train).any() for fold in folds):
         raise ValueError(
-            f"cv puts a {sample.unit_noun} on both sides of a split, which makes a "
-            "model seem better than it is. Give cv as a number, or use "
-            "StratifiedGroupKFold for groups."
+            "cv puts a row on both sides of a split, which makes a model seem better "
+            "than it is. Give cv as a number, or use a splitter such as KFold."
         )
     return folds
 
 
-def _with_copies_together(
-    splits: list[Fold], units: IntArray, rows: IntArray, originals: IntArray
+def _with_units_together(
+    splits: list[Fold], units: IntArray, rows: IntArray
 ) -> list[Fold]:
-    """The folds in seeded order, and with no unit on both sides of one."""
-    if not _is_partition(splits, len(rows)):
-        # Moving a row could bring the future into the past, so copies are dropped.
-        return [
-            Fold(
-                rows[np.isin(rows, f.train) & ~np.isin(units[rows], units[f.test])],
-                rows[np.isin(rows, f.test)],
-            )
-            for f in splits
-        ]
-    # A splitter knows nothing of copies, so they follow the first row of their unit.
-    fold_of = np.empty(len(rows), np.intp)
+    """The folds in the order of `rows`, and with no unit on both sides of one."""
+    if not _is_partition(splits, len(units)):
+        # Moving a row could bring the future into the past, so rows are only dropped.
+        return [_without_shared_units(split, units, rows) for split in splits]
+    # The rows of a unit follow its first.
+    fold_of = np.empty(len(units), np.intp)
     for number, fold in enumerate(splits):
         fold_of[fold.test] = number
     _, first, unit = np.unique(units[rows], return_index=True, return_inverse=True)
-    fold_of[rows] = fold_of[rows[first]][unit]
-    return [
-        Fold(originals[fold_of[originals] != k], rows[fold_of[rows] == k])
-        for k in np.unique(fold_of)
-    ]
+    return _folds_by(fold_of[rows[first]][unit], rows)
+
+
+def _without_shared_units(split: Fold, units: IntArray, rows: IntArray) -> Fold:
+    """Give each unit to the side of its first row, and drop its rows on the other."""
+    rows = rows[np.isin(rows, np.concatenate([split.train, split.test]))]
+    is_test = np.isin(rows, split.test)
+    _, first, unit = np.unique(units[rows], return_index=True, return_inverse=True)
+    stays = is_test == is_test[first][unit]
+    return Fold(rows[stays & ~is_test], rows[stays & is_test])
+
+
+def _folds_by(fold_of: IntArray, rows: IntArray) -> list[Fold]:
+    return [Fold(rows[fold_of != k], rows[fold_of == k]) for k in np.unique(fold_of)]
 
 
 def _is_partition(folds: list[Fold], n_rows: int) -> bool:
@@ -160,7 +199,7 @@ def _stratified_folds(n_folds: int, sample: Sample, rows: IntArray) -> list[Fold
     groups = sample.groups
     units = None if groups is None else in_order_of_appearance(groups[rows])
     fold_of = _stratify(n_folds, sample.target.strata[rows].astype(np.intp), units)
-    return [Fold(rows[fold_of != k], rows[fold_of == k]) for k in np.unique(fold_of)]
+    return _folds_by(fold_of, rows)
 
 
 def _stratify(n_folds: int, labels: IntArray, units: IntArray | None) -> IntArray:

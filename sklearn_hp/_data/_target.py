@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,8 @@ class Target:
     #: Per row, its position in `classes`, in the narrowest unsigned type.
     labels: IntArray
     classes: NDArray[Any]
+
+    is_classes: ClassVar[bool] = True
 
     @classmethod
     def check(cls, y: Any, n_rows: int, is_fold: bool = False) -> Self:
@@ -59,7 +61,9 @@ class Target:
     ) -> HeldOutLabels:
         """What scores predictions of `rows`, by models of the rows `learned_from`."""
         labels = self.labels.astype(np.intp)
-        prior = np.bincount(labels[learned_from]) / len(learned_from)
+        prior = np.bincount(labels[learned_from], minlength=len(self.classes)) / len(
+            learned_from
+        )
         return HeldOutLabels(
             labels=labels[rows],
             learned_prior=prior,

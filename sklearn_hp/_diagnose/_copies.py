@@ -3,19 +3,18 @@
 Where rows coincide by chance, many more nearly coincide. So a repeated row counts as
 copied when even the most similar other row differs from it in most columns. Chance
 also spreads the numbers of repeats, so rows count as copied when far too many of them
-occur equally often, as after doubling a table of bits.
+occur equally often, as after doubling a table of bits. And rows that share most columns
+count as copied when they also agree in the few whose values hardly ever repeat.
 """
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from .._data import Copies, RowOrder, Sample
-from .._statistics import combine_codes, in_order_of_appearance
+from .._data import RowOrder, Sample
 from .._typing import IntArray
+from ._evidence import SMALL_SET, are_subjects
 
 # Fewer repeated rows than this show no pattern, and a smaller share does no harm.
 _MIN_REPEATED = 3
@@ -30,67 +29,74 @@ _N_EXAMINED = 15
 # recur very often are the levels of a designed experiment.
 _MIN_EVEN_ROWS = 30
 _MAX_EVEN_REPEATS = 10
+# A repeat is improbable if chance would give no more than this many.
+_MAX_EXPECTED = 0.1
+_RARE = 0.03
+_MAX_COMPARED = 2**16
 
 
-def count_copies(sample: Sample, order: RowOrder) -> int:
-    """The number of rows that look like copies of others; 0 for honest ties.
+def find_copies(sample: Sample, order: RowOrder) -> IntArray | None:
+    """Per row of X, a code that it shares with its copies; None for honest ties.
 
-    Only repeats that lower the count of cross edges are of concern: those that agree
-    in label, and that are not already kept apart by being in one group.
+    Only repeats that agree in label count as evidence, since others do no harm.
     """
     tie_sets, n_rows = order.tie_sets, len(order.rows)
     if tie_sets is None or n_rows - order.n_duplicates < _MIN_DISTINCT:
-        return 0
+        return None
     sizes = np.bincount(tie_sets)
     row_of_set = np.empty(len(sizes), np.intp)
     row_of_set[tie_sets] = order.rows
-    if sample.groups is not None:
-        codes = combine_codes(tie_sets, sample.groups[order.rows])
-        set_of_code = np.empty(int(codes.max()) + 1, np.intp)
-        set_of_code[codes] = tie_sets
-        sizes = np.bincount(set_of_code)
-    disagrees = sample.labels[order.rows] != sample.labels[row_of_set][tie_sets]
-    sizes[tie_sets[disagrees]] = 0
-    suspects = np.flatnonzero(sizes > 1)
+    edges = np.column_stack([order.rows, row_of_set[tie_sets]])
+    is_mixed = np.bincount(tie_sets, sample.target.edge_values(edges)) > 0
+    suspects = np.flatnonzero((sizes > 1) & ~is_mixed)
     if len(suspects) < _MIN_REPEATED:
-        return 0
-
+        return None
     # The median keeps one huge set, such as all-zero rows, from deciding alone.
-    surplus = np.sort(sizes[suspects] - 1)
-    if len(suspects) * surplus[len(surplus) // 2] < _MIN_SHARE * n_rows:
-        return 0
+    typical = int(np.sort(sizes[suspects])[len(suspects) // 2])
+    if len(suspects) * (typical - 1) < _MIN_SHARE * n_rows:
+        return None
+    # A few rows that each recur very often are the levels of a category.
+    if not are_subjects(len(sizes), float(np.median(sizes))):
+        return None
+
     examined = suspects[:: -(-len(suspects) // _N_EXAMINED)]
-    if _repeat_evenly(sizes) or _are_isolated(sample.X, row_of_set, examined):
-        return int(surplus.sum())
-    return 0
+    agreeing = len(suspects) / np.count_nonzero(sizes > 1)
+    if not (
+        _repeat_evenly(np.where(is_mixed, 0, sizes))
+        or (agreeing > 0.5 and _are_isolated(sample.X, row_of_set, examined))
+        or (agreeing > 0.95 and _are_improbable(sample.X, row_of_set, examined))
+    ):
+        return None
+    # A huge set with several labels is an honest tie, even among copies.
+    is_honest = (is_mixed & (sizes > max(SMALL_SET, 5 * typical)))[tie_sets]
+    sets = np.empty(n_rows, np.intp)
+    sets[order.rows] = np.where(is_honest, len(sizes) + np.arange(n_rows), tie_sets)
+    return sets
 
 
-def find_copies(sample: Sample, order: RowOrder) -> Copies:
-    """Widen the groups so that a row and its copies share one, and list the originals.
+def _are_improbable(X: Any, row_of_set: IntArray, examined: IntArray) -> bool:
+    """Whether most of these rows differ from all others in values that are rare.
 
-    The groups are numbered along the seeded order.
+    Listings of one model of car agree in all but price and mileage. To coincide, another
+    row would have to hit on the row's own value wherever it differs. Taking the columns
+    as independent gives the chance of that, and the sum over the rows is the number of
+    coincidences to expect.
     """
-    rows = originals = order.rows
-    units = None if sample.groups is None else sample.groups[rows]
-    # Copies within a group are already held out together, but still mislead a learner.
-    if order.tie_sets is not None and count_copies(replace(sample, groups=None), order):
-        units = order.tie_sets if units is None else _merge(units, order.tie_sets)
-        distinct = combine_codes(order.tie_sets, sample.labels[rows])
-        originals = rows[np.sort(np.unique(distinct, return_index=True)[1])]
-    if units is None:
-        return Copies(None, originals)
-    groups = np.empty(len(rows), np.intp)
-    groups[rows] = in_order_of_appearance(units)
-    return Copies(groups, originals)
-
-
-def _merge(first: IntArray, second: IntArray) -> IntArray:
-    """Codes that are equal for rows linked by a chain of equal codes of either kind."""
-    second = second + first.max() + 1
-    size = int(second.max()) + 1
-    links = sparse.csr_matrix((np.ones(len(first)), (first, second)), (size, size))
-    component: IntArray = connected_components(links, directed=False)[1]
-    return component[first]
+    step = -(-len(row_of_set) * X.shape[1] // _MAX_COMPARED)
+    if step > len(row_of_set) / 100:
+        return False  # Rows this wide are isolated if they are copies.
+    others, own = X[row_of_set[::step]], X[row_of_set[examined]]
+    if sparse.issparse(X):
+        others, own = others.toarray(), own.toarray()
+    expected = []
+    for values in own:
+        differs = (others < values) | (others > values)
+        differs = differs[differs.any(axis=1)]
+        shares = (len(differs) + 1 - differs.sum(axis=0)) / (len(differs) + 1)
+        # Common values go together in real tables, so only rare ones are evidence.
+        shares[shares > _RARE] = 1
+        expected.append(step * np.exp(differs @ np.log(shares)).sum())
+    return bool(np.median(expected) < _MAX_EXPECTED)
 
 
 def _repeat_evenly(sizes: IntArray) -> bool:

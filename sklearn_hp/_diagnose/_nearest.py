@@ -10,11 +10,6 @@ from .._tables import Dataset
 _MAX_SKIPPED = 200
 
 
-def spread_evenly(rows: NDArray[np.intp], limit: int) -> NDArray[np.intp]:
-    """Take at most `limit` of the rows, at equal steps."""
-    return rows[np.linspace(0, len(rows) - 1, min(limit, len(rows))).astype(np.intp)]
-
-
 def nearest_rows(
     dataset: Dataset, rows: NDArray[np.intp], n_neighbors: int
 ) -> list[NDArray[np.intp]]:

@@ -36,7 +36,7 @@ def rare_class_findings(dataset: Dataset) -> list[Finding]:
 def check_room_for_graphs(plan: FoldPlan, balanced: bool) -> list[Finding]:
     """Raise or report unless the folds' graphs can stand for one on all the rows."""
     folds, sample = plan.folds, plan.sample
-    n_left = len(sample.labels) - len(plan.rows)
+    n_left = len(plan.dependence.real(np.arange(len(sample.labels)))) - len(plan.rows)
     if n_left:
         raise ValueError(
             "cv must hold out every row exactly once, as KFold does, but it leaves out "
@@ -53,7 +53,11 @@ def check_room_for_graphs(plan: FoldPlan, balanced: bool) -> list[Finding]:
     advice = "Use fewer folds, and stratified ones, or merge or drop the rare classes."
     if balanced:
         raise ValueError(f"{fact}, but balanced=True needs two in each. {advice}")
-    if sample.groups is not None and np.count_nonzero(held, axis=1).min() < 2:
+    if (
+        plan.dependence.timeline is None
+        and sample.groups is not None
+        and np.count_nonzero(held, axis=1).min() < 2
+    ):
         raise ValueError(
             f"{fact}, as they have too few groups, and a fold is left with one class. "
             f"{advice}"

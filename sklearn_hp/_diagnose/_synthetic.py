@@ -1,49 +1,111 @@
-"""Noticing rows that were interpolated between others, as SMOTE's are."""
+"""Finding rows that were interpolated between others, as SMOTE's are.
+
+Such a row lies on the line between two rows of its class, which in two or more
+continuous columns a measured row never does. They cannot be grouped with their parents,
+since the lines join a whole class into one web. So they are left out.
+"""
 
 import numpy as np
-from scipy import sparse
+from numpy.typing import NDArray
 
-from .._data import Sample
+from .._typing import FloatArray, IntArray
+from ._space import Neighborhoods, Space
 
-# The search for interpolated rows copies a class, of at most this many values.
-_MAX_SEARCHED = 2**19
+# Projection keeps lines straight, so wider rows are projected to this many columns.
+_MAX_COLUMNS = 16
+_MIN_SHARE = 0.03
+# One end of the line is sought among the first number of nearest rows, and the other
+# among the second. Most rows are settled by the quicker search.
+_SEARCHES = ((8, 48), (48, 512))
 
 
-def ends_in_synthetic_rows(sample: Sample) -> bool:
-    """Whether the last rows look like those that SMOTE appends.
+def find_synthetic_rows(space: Space, first: Neighborhoods) -> IntArray | None:
+    """The rows of X that lie between two others of their class, if many do."""
+    fractional = None if space.sample.is_pairwise else _interpolated_columns(space)
+    if fractional is None:
+        return None
+    space = fractional
+    is_between, directions = _lie_between(space, first, n_near=4)
+    if np.count_nonzero(is_between) < max(2, _MIN_SHARE * len(is_between)):
+        return None
+    # Measurements that are proportional to each other put all rows on parallel lines.
+    cosines = np.abs(directions[is_between] @ directions[is_between].T)
+    if np.mean(cosines[np.triu_indices(len(cosines), 1)] > 0.99) > 0.3:
+        return None
 
-    Such a row lies on the line between two rows of its class. The first rows are the
-    control, since in some tables every row does.
-    """
-    labels, n_rows = sample.labels, len(sample.labels)
-    if n_rows < 100 or sample.is_pairwise or (labels[-8:] != labels[-1]).any():
-        return False
-    return (
-        _lies_between(sample, n_rows - 1)
-        and sum(_lies_between(sample, n_rows - k) for k in (2, 3, 4, 5)) >= 3
-        and sum(_lies_between(sample, row) for row in range(8)) <= 1
+    labels, found = space.sample.labels, []
+    for label in np.unique(labels[space.rows]):
+        found.append(_search_class(space, space.rows[labels[space.rows] == label]))
+    # A sampler leaves one class as it is. If none is, the rows lie on curves by nature.
+    if all(len(rows) for rows in found) or not any(len(rows) for rows in found):
+        return None
+    return np.concatenate(found)
+
+
+def _interpolated_columns(space: Space) -> Space | None:
+    """The space without the columns that a sampler copies or rounds."""
+    if space.is_sparse:
+        return space
+    values = space.sample.X[space.rows[:64]]
+    values = values if isinstance(values, np.ndarray) else values.toarray()
+    is_fractional = space.is_continuous & (values != np.round(values)).any(axis=0)
+    if np.count_nonzero(is_fractional) < 2:
+        return None
+    return space.without(~is_fractional)
+
+
+def _search_class(space: Space, rows: IntArray) -> IntArray:
+    if len(rows) < 10:
+        return rows[:0]
+    own = Space(space.sample, rows, space.centres, space.weights, space.is_continuous)
+
+    def among(queries: IntArray, n_near: int, n_far: int) -> IntArray:
+        parts = np.array_split(queries, len(queries) // 128 + 1)
+        count = min(n_far, len(rows) - 1)
+        return np.concatenate(
+            [p[_lie_between(own, own.search(p, count), n_near)[0]] for p in parts]
+        )
+
+    if len(among(rows[:100], *_SEARCHES[0])) < 0.1 * min(len(rows), 100):
+        return rows[:0]
+    left = rows
+    for n_near, n_far in _SEARCHES:
+        left = left[~np.isin(left, among(left, n_near, n_far))]
+    return rows[~np.isin(rows, left)]
+
+
+def _lie_between(
+    space: Space, probes: Neighborhoods, n_near: int
+) -> tuple[NDArray[np.bool_], FloatArray]:
+    """Per probe, whether two neighbours lie in opposite directions, and one of those."""
+    involved, places = np.unique(
+        np.c_[probes.rows, probes.nearest], return_inverse=True
     )
+    points = space.points(involved)
+    n_columns = np.count_nonzero(space.weights)
+    if n_columns > _MAX_COLUMNS:
+        size = len(space.weights), _MAX_COLUMNS
+        points = points @ np.random.default_rng(0).normal(size=size)
+    else:
+        points = points[:, space.weights > 0]
+        points = points if isinstance(points, np.ndarray) else points.toarray()
+    points = points[places.reshape(len(probes.rows), -1)]
+    steps = points[:, 1:] - points[:, :1]
+    lengths = np.sqrt(np.einsum("ijk,ijk->ij", steps, steps))
+    directions = steps / np.maximum(lengths, 1e-300)[:, :, None]
+    cosines = directions[:, :n_near] @ directions.transpose(0, 2, 1)
 
-
-def _lies_between(sample: Sample, row: int) -> bool:
-    """Whether two of a row's 32 nearest classmates lie in opposite directions."""
-    mates = np.flatnonzero(sample.labels == sample.labels[row])
-    if len(mates) * sample.X.size > _MAX_SEARCHED * len(sample.labels):
-        return False
-    X = sample.X[np.append(mates, row)].astype(np.float64)
-    if sparse.issparse(X):
-        # The two ends have no value where the row has none.
-        own = X[[-1]].indices
-        X = X[np.diff(X[:, own].indptr) == np.diff(X.indptr)][:, own].toarray()
-    steps = X - X[-1]
-    lengths = np.sqrt(np.einsum("ij,ij->i", steps, steps))
-    near = np.argsort(np.where(lengths > 0, lengths, np.inf))[:32]
-    near = near[lengths[near] > 0]
-    directions = steps[near] / lengths[near, None]
-    first, second = np.nonzero(directions @ directions.T < 1e-9 - 1)
-    if not len(first):
-        return False
+    # The more columns, the less likely a small angle is by chance, so the more can be
+    # allowed for values that were rounded when they were written to a file.
+    angle = {2: 1e-5, 3: 1e-3}.get(int(n_columns), 1e-2)
+    probe, near, far = np.nonzero(cosines < angle**2 / 2 - 1)
     # Rows on a grid are in line too, but divide the line in a simple ratio.
-    share = 1 / (1 + lengths[near[second]] / lengths[near[first]])
-    multiples = share[:, None] * np.arange(1, 41)
-    return bool((np.abs(multiples - multiples.round()).min(axis=1) > 1e-4).any())
+    shares = lengths[probe, near] / (lengths[probe, near] + lengths[probe, far])
+    multiples = shares[:, None] * np.arange(1, 21)
+    is_off_grid = np.abs(multiples - multiples.round()).min(axis=1) > 1e-5
+    probe, near = probe[is_off_grid], near[is_off_grid]
+    is_between = np.zeros(len(points), dtype=bool)
+    is_between[probe] = True
+    ends = np.zeros(len(points), np.intp)
+    ends[probe] = near
+    return is_between, directions[np.arange(len(points)), ends]

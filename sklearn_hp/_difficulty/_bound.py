@@ -170,7 +170,7 @@ class BayesErrorBound(FeatureGraphEstimator):
             The low end of the lower bound at an edge length of 0, and the high end of
             the upper bound.
         """
-        measured = self._feature_graph()
+        measured = self._graph_for_claims()
         check_confidence_level(confidence_level)
         if "rates" not in self._on_demand:
             self._on_demand["rates"] = measured.unbiased_rates()

@@ -19,11 +19,10 @@ from .._data import (
     GraphOptions,
     check_sample,
     class_probabilities,
-    numbers_in,
     options_of,
     order_rows,
 )
-from .._diagnose import check_room_for_graphs, find_copies, warn_of
+from .._diagnose import check_room_for_graphs, warn_of
 from .._graphs import check_features
 from .._legacy import RenamedAttributes
 from .._statistics import (
@@ -62,7 +61,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         rows in a fold.
     cv : int, splitter or iterable of splits, default=5
         The number of stratified folds. They do not depend on the order of the rows,
-        and keep groups and copied rows together. A splitter must hold out each row
+        and keep together the rows that belong together. A splitter must hold out each row
         exactly once.
     balanced : bool, default=False
         Bound the balanced error, the mean of the errors within the classes.
@@ -89,7 +88,8 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         the Bayes error than the middle of the bounds.
     cv_probabilities_ : ndarray of shape (n_samples, n_classes)
         The chosen learner's out-of-fold probabilities, in the order of X and of
-        `classes_`. They assume the class shares of y, even if `balanced`.
+        `classes_`. They assume the class shares of y, even if `balanced`, and are NaN
+        for a synthetic row.
     label_error_scores_ : ndarray of shape (n_samples,)
         Per row, 1 minus the out-of-fold probability of its label. Higher is more
         suspect.
@@ -183,7 +183,8 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             The class of each row, of any type.
         groups : array-like of shape (n_samples,), default=None
             Marks rows that are not independent, such as the visits of one patient.
-            A group stays in one fold, and no edge joins two of its rows.
+            A group stays in one fold, and no edge joins two of its rows. By default
+            such rows are looked for.
 
         Returns
         -------
@@ -193,8 +194,8 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         options = self._options()
         is_default = self.estimators is None
         data = check_learner_rows(X, y, groups, needs_numbers=is_default)
-        plan = data.plan(self.cv, options.seed)
-        warn_of(data.diagnose(plan) + check_room_for_graphs(plan, options.balanced))
+        data, plan, findings = data.split(self.cv, options.seed)
+        warn_of(findings + check_room_for_graphs(plan, options.balanced))
         fit = cross_fit(
             data,
             plan,
@@ -277,19 +278,18 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
             1 less the rate of cross edges, not clipped; higher is easier.
         """
         probabilities = self._probabilities(X)
-        numbers = numbers_in(X)
         sample = check_sample(
-            probabilities if numbers is None else numbers,
-            y,
-            groups,
-            known_classes=self.classes_,
-            is_fold=True,
+            probabilities, y, groups, known_classes=self.classes_, is_fold=True
         )
         options = self._options()
-        order = order_rows(sample, options.seed, by_label=True)
-        if numbers is not None:
-            sample = replace(sample, groups=find_copies(sample, order).groups)
-        parts = [order.rows]
+        rows = check_learner_rows(X, y, groups, needs_numbers=False)
+        found = rows.diagnose(options.seed)
+        warn_of(found.findings())
+        numbers = probabilities if rows.numeric is None else rows.numeric.X
+        ordered = found.dependence.for_graph(replace(sample, X=numbers))
+        sample = found.dependence.for_graph(sample)
+        probabilities = sample.X
+        parts = [order_rows(ordered, options.seed, by_label=True).rows]
         if self.backend is None:
             backend = matchings_with_room(sample, parts, options)
             options = replace(options, backend=backend)

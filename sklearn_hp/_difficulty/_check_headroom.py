@@ -70,7 +70,7 @@ def check_headroom(
         beside the defaults, and join the blend.
     groups : array-like of shape (n_samples,), default=None
         Marks rows that are not independent. A group stays in one fold, and the
-        intervals count it as one observation.
+        intervals count it as one observation. By default such rows are looked for.
     cv : int, splitter or iterable of splits, default=5
         The number of shuffled, stratified folds, or whatever else ``cross_val_score``
         takes. Your model is scored on exactly those splits. With probabilities, pass
@@ -110,21 +110,24 @@ def check_headroom(
     data = check_learner_rows(X, y, groups, needs_numbers=True)
     check_size_for_defaults(data.given)
     splits = user_splits(cv, data.given.X, data.given.y, groups)
-    plan = data.plan(cv if splits is None else without_repeats(splits), options.seed)
-    warn_of(data.diagnose(plan))
+    data, plan, findings = data.split(
+        cv if splits is None else without_repeats(splits), options.seed
+    )
+    warn_of(findings)
     held_out = plan.losses(confidence_level).by_folds(plan.fold_of_rows())
     if not held_out.baseline(held_out.squared) > 0:
         raise ValueError("cv holds out rows of only one class. Use other folds.")
 
-    splits = splits or plan.folds
+    is_split_known, splits = splits is not None, splits or plan.folds
     if is_model:
         model = OwnModel.of(estimator, data.given, y, groups, options.seed)
         entry = _entry_of_model(model, splits, plan, options)
     else:
-        entry = _entry_of_predictions(estimator, splits, plan)
+        entry = _entry_of_predictions(estimator, splits, plan, is_split_known)
     known = [] if entry.doubt else [entry.as_candidate(plan)]
     fit = cross_fit(data, plan, options, _CALLER, estimators=estimators, known=known)
-    return _compare(fit, held_out, entry)
+    headroom = _compare(fit, held_out, entry)
+    return replace(headroom, notes=(*(f.message for f in findings), *headroom.notes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,13 +164,17 @@ def _entry_of_model(
     return _Entry(model, reported, compared.first_of(plan.rows), leaks, doubt)
 
 
-def _entry_of_predictions(given: Any, splits: list[Fold], plan: FoldPlan) -> _Entry:
+def _entry_of_predictions(
+    given: Any, splits: list[Fold], plan: FoldPlan, is_split_known: bool
+) -> _Entry:
     rows = np.unique(np.concatenate([split.test for split in splits]))
     probabilities = check_probabilities(given, plan.sample, rows)
     reported = OwnPredictions.of_probabilities(probabilities, splits)
     doubt = ""
     if plan.leaks(splits):
         doubt = "ran on splits that part rows which belong together"
+    elif plan.was_diagnosed and not is_split_known:
+        doubt = "ran on splits that may part rows which belong together"
     return _Entry(None, reported, reported.first_of(plan.rows), doubt=doubt)
 
 
@@ -229,7 +236,7 @@ def _compare(fit: OutOfFold, held_out: HeldOutLabels, entry: _Entry) -> Headroom
         ).value,
         confidence_level=held_out.confidence_level,
         n_samples=len(plan.rows),
-        notes=(*_notes(entry, compared), *(f.message for f in fit.rows.omissions)),
+        notes=_notes(entry, compared),
         _details=details,
     )
 

@@ -124,4 +124,4 @@ class HPDivergenceEstimator(FeatureGraphEstimator):
         low, high : float
             The ends of the interval, within [0, 1].
         """
-        return self._feature_graph().divergence_interval(confidence_level)
+        return self._graph_for_claims().divergence_interval(confidence_level)

@@ -1,5 +1,6 @@
 """Fitting, scoring and predicting with a graph on the features as they are given."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -8,8 +9,9 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._data import check_sample, options_of
+from .._diagnose import diagnose
 from .._graphs import check_features
-from .._measure import measure_and_warn
+from .._measure import measure, measure_claim, measure_statistic
 from .._statistics import Estimate, count_cross_edges
 from .._typing import FloatArray, MetricLike, Seed
 from ..backends import GraphBackend
@@ -20,6 +22,9 @@ from ._neighbor_rule import NeighborRule
 
 class FeatureGraphEstimator(GraphEstimator):
     """Base class of HPDivergenceEstimator and BayesErrorBound."""
+
+    # The pickles of 0.2.0 and earlier lack it.
+    _is_dependent = False
 
     def __init__(
         self,
@@ -53,7 +58,7 @@ class FeatureGraphEstimator(GraphEstimator):
             The class of each row, of any type.
         groups : array-like of shape (n_samples,), default=None
             Marks rows that are not independent, such as the visits of one patient.
-            No edge joins two rows of a group.
+            No edge joins two rows of a group. By default, exact copies form groups.
 
         Returns
         -------
@@ -62,12 +67,13 @@ class FeatureGraphEstimator(GraphEstimator):
         """
         options = options_of(self)
         sample = check_sample(X, y, groups, metric=self.metric)
-        measurement = measure_and_warn(sample, options)
+        sample, measurement, is_dependent = measure_statistic(sample, options)
 
         # Nothing is set until here, so an error or Ctrl-C leaves an earlier fit whole.
         self._check_columns(X, sample.X, reset=True)
         self._set_graph(measurement.graph, sample.classes)
         self._rule = NeighborRule(sample, measurement)
+        self._is_dependent = is_dependent
         self.backend_ = measurement.backend
         self.n_duplicates_ = measurement.order.n_duplicates
         return self
@@ -107,6 +113,18 @@ class FeatureGraphEstimator(GraphEstimator):
         options = options_of(self, random_state=measurement.seed)
         return FeatureGraph(sample, measurement, options)
 
+    def _graph_for_claims(self) -> FeatureGraph:
+        """The fitted graph, or another if that joins rows which belong together."""
+        fitted = self._feature_graph()
+        if not self._is_dependent:
+            return fitted
+        if "claims" not in self._on_demand:
+            sample, options = replace(fitted.sample, groups=None), fitted.options
+            sample = diagnose(sample, options.seed).dependence.for_graph(sample)
+            self._on_demand["claims"] = sample, measure(sample, options)
+        sample, measurement = self._on_demand["claims"]
+        return FeatureGraph(sample, measurement, fitted.options)
+
     def _estimate_anew(
         self, X: Any, y: ArrayLike, groups: ArrayLike | None
     ) -> Estimate:
@@ -119,7 +137,7 @@ class FeatureGraphEstimator(GraphEstimator):
         sample = check_sample(
             X, y, groups, metric=self.metric, known_classes=self.classes_, is_fold=True
         )
-        return count_cross_edges(measure_and_warn(sample, options_of(self)).graph)
+        return count_cross_edges(measure_claim(sample, options_of(self)).graph)
 
     def _edge_lengths(self, edges: NDArray[np.intp]) -> FloatArray:
         return self._rule.measurement.metric.paired(self._rule.sample.X, edges)

@@ -17,7 +17,9 @@ from .._data import (
     plan_draws,
 )
 from .._diagnose import (
+    Diagnosis,
     diagnose,
+    hub_findings,
     warn_of,
 )
 from .._graphs import Metric, Points, expected_seconds, resolve_metric
@@ -45,26 +47,52 @@ class Measurement:
     n_first_draw: int
 
 
-def measure_and_warn(sample: Sample, options: GraphOptions) -> Measurement:
-    """Measure the user's own rows, and warn of a long wait and of what is found."""
-    measurement = measure(sample, options, warns_of_wait=True)
-    warn_of(diagnose(sample, order=measurement.order, graph=measurement.graph))
+def measure_statistic(
+    sample: Sample, options: GraphOptions
+) -> tuple[Sample, Measurement, bool]:
+    """Measure the user's rows as the paper does, but with copies as groups.
+
+    Returns the sample with those groups, and whether more was found that a claim must
+    allow for. Warns of all of it, and of a long wait.
+    """
+    _check_size(sample, options)
+    order = order_rows(sample, options.seed, by_label=True)
+    found = diagnose(sample, options.seed, order=order)
+    warn_of(found.for_statistic().findings())
+    sample = found.for_statistic().dependence.for_graph(sample)
+    # Labels and groups have a say in the order only among identical rows.
+    known = None if order.n_duplicates else order
+    measurement = measure(sample, options, warns_of_wait=True, order=known)
+    warn_of(hub_findings(measurement.graph))
+    return sample, measurement, found.goes_beyond_copies
+
+
+def measure_claim(
+    sample: Sample, options: GraphOptions, found: Diagnosis | None = None
+) -> Measurement:
+    """Measure with no edge between rows that belong together, and say what was done."""
+    found = found or diagnose(sample, options.seed)
+    warn_of(found.findings())
+    measurement = measure(
+        found.dependence.for_graph(sample), options, warns_of_wait=True
+    )
+    if found.dependence.timeline is None and found.dependence.is_synthetic is None:
+        warn_of(hub_findings(measurement.graph))
     return measurement
 
 
 def measure(
-    sample: Sample, options: GraphOptions, *, warns_of_wait: bool = False
+    sample: Sample,
+    options: GraphOptions,
+    *,
+    warns_of_wait: bool = False,
+    order: RowOrder | None = None,
 ) -> Measurement:
     """Build the graph that the options describe on the rows of a sample."""
+    _check_size(sample, options)
     n_rows = len(sample.labels)
     limit = block_limit(options.max_samples, n_rows)
-    if min(limit, n_rows) > MAX_GRAPH_ROWS:
-        raise ValueError(
-            f"One graph takes at most {MAX_GRAPH_ROWS:,} rows; got "
-            f"{min(limit, n_rows):,}. Set max_samples, to 1_000_000 for instance, to "
-            "use every row in blocks of that size."
-        )
-    order = order_rows(sample, options.seed, by_label=options.balanced)
+    order = order or order_rows(sample, options.seed, by_label=options.balanced)
     metric = resolve_metric(options.metric, options.metric_params, sample.X, order.rows)
     if warns_of_wait:
         _warn_of_duration(sample, options, metric, min(limit, n_rows))
@@ -79,7 +107,8 @@ def measure(
     results = build_graphs(blocks, len(parts), options)
 
     graph = _pool(sample, order, draws, parts, results, options.balanced)
-    if draws is not None and np.count_nonzero(class_shares(graph)) < 2:
+    has_classes = draws is not None and sample.labels.min() < sample.labels.max()
+    if has_classes and np.count_nonzero(class_shares(graph)) < 2:
         raise ValueError(
             "Only one class is left once every group is cut to the median group size. "
             "The other classes are a small part of a few large groups: split those."
@@ -88,6 +117,17 @@ def measure(
     return Measurement(
         graph, options.backend, metric, order, options.seed, n_first_draw
     )
+
+
+def _check_size(sample: Sample, options: GraphOptions) -> None:
+    n_rows = len(sample.labels)
+    limit = block_limit(options.max_samples, n_rows)
+    if min(limit, n_rows) > MAX_GRAPH_ROWS:
+        raise ValueError(
+            f"One graph takes at most {MAX_GRAPH_ROWS:,} rows; got "
+            f"{min(limit, n_rows):,}. Set max_samples, to 1_000_000 for instance, to "
+            "use every row in blocks of that size."
+        )
 
 
 def _warn_of_duration(

@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from .._crossfit import LearnerRows, OutOfFold, cross_fit
-from .._data import GraphOptions
+from .._data import Dependence, GraphOptions
 from .._diagnose import (
+    acted_on,
     check_room_for_graphs,
     diagnose,
+    diagnose_table,
     dominant_column_findings,
+    hub_findings,
     leak_findings,
     rare_class_findings,
 )
@@ -62,6 +65,8 @@ def analyse(
 ) -> DifficultyReport:
     """Make the report, calling `begin` with the name of each step."""
     begin(GRAPH_STEP)
+    diagnosis = diagnose_table(dataset, options.seed)
+    dataset = acted_on(dataset, diagnosis)
     measured = measure_table(dataset, options)
     graph = graph_summary(measured, dataset.is_series)
 
@@ -86,12 +91,8 @@ def analyse(
     rare = rare_class_findings(dataset)
     findings = [
         *(leaks or dominant_column_findings(signal, table_options)),
-        *diagnose(
-            dataset,
-            graph=measured.graph,
-            folds=None if quick else "random",
-            spell=table_options.spell,
-        ),
+        *diagnosis.findings(table_options.spell),
+        *hub_findings(measured.graph, dataset, table_options.spell),
         *dataset.findings,
         *rare,
         *_beaten_lower_bound(graph, summary),
@@ -137,7 +138,14 @@ def _try_cross_fit(
     """The cross-fit if the table has rows enough, and what is amiss with its folds."""
     rows = LearnerRows.of_dataset(dataset)
     try:
-        plan = rows.plan(_N_FOLDS, options.seed)
+        # The table has its groups by now, so this only marks the copies within them.
+        sample = rows.given
+        dependence = (
+            Dependence()
+            if sample.groups is None
+            else diagnose(sample, options.seed).dependence
+        )
+        plan = rows.plan(_N_FOLDS, options.seed, dependence)
         findings = check_room_for_graphs(plan, options.balanced)
         return cross_fit(rows, plan, options, "assess"), findings
     except ValueError as error:

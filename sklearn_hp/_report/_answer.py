@@ -5,8 +5,9 @@ from .._statistics import MEASURES
 from ._records import OutlookSummary, ReportContent
 
 _CAUTIONS = {
-    "duplicate_rows": "Some rows are copies",
-    "dependent_rows": "The rows are not independent",
+    "duplicate_rows": "Some rows are copies of others",
+    "dependent_rows": "Some rows belong together",
+    "assumed_independent": "Some rows may belong together",
     "label_leak": "A single column gives the label away",
     "regression_target": "The target looks like a number, so these figures say little",
 }

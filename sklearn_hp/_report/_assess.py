@@ -61,7 +61,7 @@ def assess(
         X that holds it. Rows without a label are left out.
     groups : array-like of shape (n_samples,) or str, default=None
         Marks rows that are not independent, such as the visits of one patient; or the
-        name of the column of X that does.
+        name of the column of X that does. By default such rows are looked for.
     time : array-like of shape (n_samples,) or str, default=None
         The time of each row, as dates or numbers, or the name of the column of X that
         holds it, which is then no feature. If labels persist over time, it is cut into
@@ -154,7 +154,6 @@ def assess(
         None if groups is None else _column(groups, "groups", table),
         table_options,
         None if time is None else _column(time, "time", table),
-        options.seed,
     )
     return analyse(dataset, options, table_options, lambda step: None, quick=quick)
 

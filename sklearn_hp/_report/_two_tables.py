@@ -7,13 +7,19 @@ from typing import Any
 import numpy as np
 
 from .._data import GraphOptions
-from .._diagnose import diagnose, find_leaks
+from .._diagnose import acted_on, find_leaks, hub_findings
 from .._layout import paragraph
 from .._phrases import counted, quoted_list
 from .._plot import SampleComparisonDisplay
 from .._statistics import count_cross_edges
 from .._tables import ColumnSummary, Dataset, Finding
-from .._two_sample import ColumnChange, SampleComparison, compare_pooled, verdict_of
+from .._two_sample import (
+    ColumnChange,
+    SampleComparison,
+    compare_pooled,
+    diagnose_pooled,
+    verdict_of,
+)
 from . import _html, _json, _text
 from ._analysis import measure_table
 from ._records import Interval
@@ -145,17 +151,21 @@ def report_on_two_tables(
 
     The test is that of `compare_samples` if ``combined``, and else of the one graph.
     """
+    found, hubs = diagnose_pooled(dataset, options.seed), []
     if combined:
-        comparison, edges = compare_pooled(dataset, options)
+        comparison, edges = compare_pooled(dataset, found, options)
     else:
-        measured = measure_table(dataset, options)
-        graph, edges = graph_summary(measured, is_series=False), measured.graph
+        tested = acted_on(dataset, found)
+        measured = measure_table(tested, options)
+        graph = graph_summary(measured, is_series=False)
+        hubs = hub_findings(measured.graph, tested, spell)
     shared: dict[str, Any] = {
         "files": dataset.classes,
         "n_samples": tuple(dataset.class_counts.tolist()),
         "findings": (
             *_telling_columns(dataset),
-            *diagnose(dataset, graph=edges, spell=spell),
+            *found.findings(spell),
+            *hubs,
             *dataset.findings,
         ),
         "columns": dataset.columns,

@@ -11,6 +11,7 @@ from sklearn.exceptions import FitFailedWarning
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._crossfit import (
+    check_learner_rows,
     fit_step,
     is_sampler,
     kernel_losses,
@@ -20,19 +21,16 @@ from .._crossfit import (
 )
 from .._data import (
     Fold,
+    FoldPlan,
     GraphOptions,
     Sample,
-    as_numbers,
     check_options,
-    check_raw_sample,
     check_sample,
     learner_classes,
-    order_raw_rows,
     plan_folds,
 )
 from .._diagnose import (
     check_each_fold_scores,
-    diagnose,
     warn_of,
 )
 from .._extras import require
@@ -191,7 +189,8 @@ def compare_preprocessing(
         The class of each row.
     groups : array-like of shape (n_samples,), default=None
         Marks rows that are not independent. A group stays in one fold, no edge joins
-        two of its rows, and the intervals count it as one observation.
+        two of its rows, and the intervals count it as one observation. By default such
+        rows are looked for.
     cv : int, splitter or iterable of splits, default=5
         The number of shuffled, stratified folds, or the splits to use.
     method : {"graph", "kernel"}, default="graph"
@@ -253,15 +252,16 @@ def compare_preprocessing(
     )
     _check_method(method, options)
     options, seed = replace(options, n_jobs=1), options.seed
-    sample = check_raw_sample(X, y, groups)
-    order = order_raw_rows(sample, seed)
-    splits = plan_folds(cv, sample, order.rows).splits
-    numeric = as_numbers(sample)
-    if numeric is not None:
-        # A graph joins a test fold's own rows, however the folds were cut.
-        learned_in = splits if method == "kernel" else None
-        warn_of(diagnose(numeric, order=order, folds=learned_in or "random"))
+    rows = check_learner_rows(X, y, groups, needs_numbers=False)
+    found = rows.diagnose(seed)
+    warn_of(found.findings())
+    plan = plan_folds(cv, rows.given, rows.order(seed).rows, found.dependence)
+    sample = plan.sample
+    splits = (
+        plan.folds if plan.was_diagnosed or plan.leaks(plan.splits) else plan.splits
+    )
     if method == "graph":
+        splits = _without_gaps(splits, plan)
         warn_of(check_each_fold_scores(splits, sample))
     else:
         tests = [split.test for split in splits]
@@ -300,6 +300,14 @@ def compare_preprocessing(
         errors=errors,
         method=method,
     )
+
+
+def _without_gaps(splits: list[Fold], plan: FoldPlan) -> list[Fold]:
+    """A graph joins a test fold's own rows, so its blocks of time must not touch."""
+    if plan.dependence.timeline is None:
+        return splits
+    _, is_in_gap = plan.dependence.timeline.blocks(2 * len(splits))
+    return [Fold(split.train, split.test[~is_in_gap[split.test]]) for split in splits]
 
 
 def _check_method(method: object, options: GraphOptions) -> None:

@@ -80,9 +80,11 @@ def hp_classif(
     )
     graph = options.backend
     sample = check_sample(X, y, groups)
-    warn_of(diagnose(sample))
+    found = diagnose(sample, options.seed)
+    warn_of(found.findings())
+    sample = found.dependence.for_graph(sample)
     is_one_tree = type(graph) is FRBackend and graph.get_params() == {"n_trees": 1}
-    if is_one_tree and groups is None and not balanced:
+    if is_one_tree and sample.groups is None and not balanced:
         return _scores_by_sorting(sample)
 
     options = replace(options, n_jobs=1)

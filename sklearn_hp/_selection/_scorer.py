@@ -2,23 +2,20 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from .._crossfit import features_seen
+from .._crossfit import check_learner_rows, features_seen
 from .._data import (
     GraphOptions,
-    as_numbers,
     check_sample,
     options_of,
 )
-from .._diagnose import diagnose, warn_of
 from .._difficulty import unweighted
-from .._measure import measure
+from .._measure import measure_claim
 from .._statistics import Estimate, count_cross_edges
 from .._typing import MetricLike, Seed
 from ..backends import GraphBackend
@@ -120,7 +117,7 @@ class MetaLearningScorer:
         y : array-like of shape (n_samples,)
             The class of each row.
         groups : array-like of shape (n_samples,), default=None
-            No edge joins two rows of a group.
+            No edge joins two rows of a group. By default such rows are looked for.
 
         Returns
         -------
@@ -138,14 +135,10 @@ class MetaLearningScorer:
             known_classes=None if classes is None else np.asarray(classes),
             is_fold=True,
         )
-        measurement = measure(sample, options)
-        # A transformation can make honest ties look like copies, so rows that repeat
-        # are judged as they came, if those are numbers.
-        given = None
-        if measurement.order.n_duplicates:
-            given = as_numbers(replace(sample, X=X))
-        order = measurement.order if given is None else None
-        warn_of(diagnose(given or sample, order=order, graph=measurement.graph))
+        # The rows are diagnosed as they came, so that all candidates get the same groups.
+        rows = check_learner_rows(X, y, groups, needs_numbers=False)
+        found = None if rows.numeric is None else rows.diagnose(options.seed)
+        measurement = measure_claim(sample, options, found)
         estimate = count_cross_edges(measurement.graph)
         scores = {name: MEASURES[name](estimate) for name in names}
         return scores[self.measure] if isinstance(self.measure, str) else scores

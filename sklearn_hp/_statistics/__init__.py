@@ -28,6 +28,7 @@ from ._fold_edges import edge_margin as edge_margin
 from ._graph import LabelledGraph as LabelledGraph
 from ._graph import combine_codes as combine_codes
 from ._graph import in_order_of_appearance as in_order_of_appearance
+from ._graph import is_constant_within as is_constant_within
 from ._graph import pool_graphs as pool_graphs
 from ._held_out import HeldOut as HeldOut
 from ._intervals import bayes_error_interval as bayes_error_interval

@@ -36,4 +36,4 @@ def on_circle(days: FloatArray, cycle: str) -> FloatArray:
     # Whole seconds, so that one time of day has one value on every date.
     length = CYCLES[cycle] * 86_400
     angles = 2 * np.pi * (np.round(days * 86_400) % length) / length
-    return np.nan_to_num(np.column_stack([np.sin(angles), np.cos(angles)]))
+    return np.asarray(np.nan_to_num(np.column_stack([np.sin(angles), np.cos(angles)])))

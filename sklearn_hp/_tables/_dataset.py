@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._data import Sample, Target, check_sample, time_blocks
-from .._phrases import counted, quoted, quoted_list, the_column
-from .._typing import FloatArray
+from .._data import Sample, check_sample
+from .._phrases import counted, the_column
+from .._typing import FloatArray, IntArray
 from ._encoder import TableEncoder
 from ._feature import Feature, row_keys
 from ._features import read_features
@@ -31,7 +31,7 @@ class Dataset:
     X: Any
     y: NDArray[np.intp]
     classes: tuple[str, ...]
-    groups: NDArray[np.intp] | None
+    groups: IntArray | None
     # The rows' names and the sparse block, and the other columns, before encoding.
     rows: Table
     features: tuple[Feature, ...]
@@ -42,6 +42,10 @@ class Dataset:
     target: str = "y"
     groups_name: str | None = None
     time_name: str | None = None
+    #: Per row, its time, if the user has named one.
+    times: FloatArray | None = None
+    #: Whether the rows are in order of time, and grouped into blocks of it.
+    is_series: bool = False
 
     @property
     def columns(self) -> tuple[ColumnSummary, ...]:
@@ -50,11 +54,6 @@ class Dataset:
     @property
     def class_counts(self) -> NDArray[np.intp]:
         return np.bincount(self.y)
-
-    @property
-    def is_series(self) -> bool:
-        """Whether the rows are in order of time, and grouped into blocks of it."""
-        return self.time_name is not None and self.groups is not None
 
     @property
     def sources(self) -> tuple[SourceColumn, ...]:
@@ -71,10 +70,6 @@ class Dataset:
         """The encoded rows."""
         return check_sample(self.X, self.y, self.groups)
 
-    def as_given(self) -> Sample:
-        """The encoded rows, in the order in which they came."""
-        return self.as_sample().take(np.argsort(self.places))
-
     def take(self, rows: NDArray[Any]) -> "Dataset":
         return replace(
             self,
@@ -84,6 +79,7 @@ class Dataset:
             rows=self.rows.take(rows),
             features=tuple(f.take(rows) for f in self.features),
             places=self.places[rows],
+            times=None if self.times is None else self.times[rows],
         )
 
 
@@ -93,7 +89,6 @@ def prepare(
     groups: Column | None,
     options: TableOptions,
     time: Column | None = None,
-    seed: int = 0,
 ) -> Dataset:
     """Read the labels, drop the rows without one, and encode the rest."""
     for role, column in (("y", target), ("groups", groups), ("time", time)):
@@ -125,7 +120,7 @@ def prepare(
     if time is None:
         return dataset
     times = _read_times(time, rows, options)[dataset.places]
-    return _in_blocks_of_time(dataset, times, time.name, seed)
+    return replace(dataset, times=times, time_name=time.name)
 
 
 def _read_times(time: Column, table: Table, options: TableOptions) -> FloatArray:
@@ -142,47 +137,6 @@ def _read_times(time: Column, table: Table, options: TableOptions) -> FloatArray
             f"first in {table.place(gaps[0])}. Fill in those times, or drop the rows."
         )
     return feature.values
-
-
-def _in_blocks_of_time(
-    dataset: Dataset, times: FloatArray, name: str, seed: int
-) -> Dataset:
-    """Make blocks of time the groups, and drop the rows in the gaps between them."""
-    order = np.argsort(times, kind="stable")
-    dataset, times = dataset.take(order), times[order]
-    sample = Sample(None, Target(dataset.y, np.array(dataset.classes)), dataset.groups)
-    blocks = time_blocks(times, sample, seed)
-    kept = np.flatnonzero(blocks >= 0)
-    _, groups = np.unique(blocks[kept], return_inverse=True)
-    present, y = np.unique(dataset.y[kept], return_inverse=True)
-    if len(present) < 2 or not groups.any():
-        raise ValueError(
-            f"Cutting the rows into blocks by {quoted(name)} leaves only one "
-            f"{'class' if groups.any() else 'block'}. More distinct times are needed."
-        )
-    findings = []
-    if n_dropped := len(blocks) - len(kept):
-        lost = [c for k, c in enumerate(dataset.classes) if k not in present]
-        findings.append(
-            Finding(
-                "time_blocks",
-                f"Labels persist over time, so {quoted(name)} was cut into "
-                f"{groups.max() + 1:,} blocks, and {counted(n_dropped, 'row')} left "
-                "out to keep the blocks apart."
-                + f" No row of {quoted_list(lost)} remains."
-                * bool(lost),
-                "The intervals count each block as one observation, so they are wide.",
-                (name,),
-            )
-        )
-    return replace(
-        dataset.take(kept),
-        y=y,
-        classes=tuple(dataset.classes[k] for k in present),
-        groups=groups if groups.max() + 1 < len(groups) else None,
-        findings=(*dataset.findings, *findings),
-        time_name=name,
-    )
 
 
 def assemble(

@@ -106,7 +106,7 @@ class Encoding:
         parts = [self.radius * on_circle(days, cycle) for cycle in self.cycles]
         for code, affix in enumerate(self.affixes):
             has_it = _has_affix(feature, affix)
-            parts.append(has_it[:, None] * 1.0)
+            parts.append(has_it[:, None].astype(np.float64))
             if self.affix_scales:
                 center, spread = self.affix_scales[code]
                 has_it &= ~np.isnan(feature.values)

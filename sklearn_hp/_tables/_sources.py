@@ -47,5 +47,5 @@ def source_columns(
             np.array(outputs[feature.name], dtype=np.intp),
         )
         for feature in features
-        if feature.kind != "vector"
+        if feature.kind != "vector" and not feature.only_cycles
     )

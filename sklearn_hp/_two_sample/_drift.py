@@ -17,7 +17,9 @@ from .._data import (
     rows_to_test,
 )
 from .._diagnose import (
-    diagnose,
+    Diagnosis,
+    acted_on,
+    diagnose_table,
     warn_of,
 )
 from .._extras import require
@@ -235,6 +237,7 @@ def compare_samples(
     groups : array-like of shape (n_rows_1 + n_rows_2,) or str, default=None
         Marks rows that are not independent: the groups of the rows of `X1` followed by
         those of `X2`, or the name of a column of both. A group may be in both samples.
+        By default such rows are looked for.
     drop, keep, categorical, text, decimal, date_order, scale
         As for :class:`TableEncoder`.
     confidence_level : float, default=0.95
@@ -282,15 +285,21 @@ def compare_samples(
     if groups is not None and not isinstance(groups, str):
         groups = encode_column(groups, "groups", len(first) + len(second))[1]
     dataset = pool(first, second, ("X1", "X2"), table_options, groups)
-    comparison, matching = compare_pooled(
-        dataset, options, confidence_level, n_permutations
-    )
-    warn_of(diagnose(dataset, graph=matching))
-    return comparison
+    found = diagnose_pooled(dataset, options.seed)
+    warn_of(found.findings())
+    return compare_pooled(dataset, found, options, confidence_level, n_permutations)[0]
+
+
+def diagnose_pooled(dataset: Dataset, seed: int) -> Diagnosis:
+    """Find the rows that belong together, in two tables that are the two classes."""
+    found = diagnose_table(dataset, seed)
+    # Categories or clusters that only one table has are the change, and no doubt.
+    return replace(found, facts=tuple(fact for fact in found.facts if fact.action))
 
 
 def compare_pooled(
     dataset: Dataset,
+    found: Diagnosis,
     options: GraphOptions,
     confidence_level: float = 0.95,
     n_permutations: int | None = None,
@@ -303,9 +312,11 @@ def compare_pooled(
     row_scores[dataset.places[rows]] = np.concatenate(
         [novelty(b.nearest, b.spread, y) for b, y in zip(blocks, labels, strict=True)]
     )
-    sizes, tested = dataset.class_counts.tolist(), dataset
-    if (kept := rows_to_test(sample, options.seed)) is not None:
-        tested, sample = dataset.take(kept), sample.take(kept)
+    sizes, tested = dataset.class_counts.tolist(), acted_on(dataset, found)
+    kept = rows_to_test(tested.as_sample(), options.seed)
+    tested = tested if kept is None else tested.take(kept)
+    if kept is not None or found.facts or tested.groups is not dataset.groups:
+        sample = tested.as_sample()
         rows, blocks = _search(sample, options)
 
     n_permutations = int(n_permutations or (1_999 if len(rows) <= 10_000 else 499))
@@ -328,15 +339,13 @@ def compare_pooled(
         row_scores=row_scores[sizes[0] :],
         left_out={
             c.name: c.action
-            for c in dataset.columns
+            for c in tested.columns
             if (not c.used and c.kind != "not read") or c.name in partly
         },
         n_samples=(sizes[0], sizes[1]),
         n_permutations=n_permutations,
         confidence_level=confidence_level,
     )
-    if kept is not None:
-        matching = replace(matching, rows=kept[matching.rows])
     return comparison, matching
 
 

@@ -9,11 +9,22 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._data import check_options, check_sample, rows_to_test
+from .._diagnose import is_series_in_order
 from .._graphs import check_features, column_names
-from .._measure import measure_and_warn
-from .._statistics import check_test_options, count_cross_edges, graph_pvalue
+from .._measure import measure_statistic
+from .._statistics import (
+    check_test_options,
+    count_cross_edges,
+    default_permutations,
+    graph_pvalue,
+    is_constant_within,
+    rotation_pvalue,
+)
 from .._typing import MetricLike, Seed
 from ..backends import GraphBackend
+
+# Smaller groups are subjects, and no blocks of time.
+_MIN_BLOCK = 10
 
 
 @dataclass(frozen=True)
@@ -28,7 +39,7 @@ class GraphTestResult:
         The chance of so few if the samples come from one distribution. Never 0.
     divergence : float
         How far apart the samples are, from 0 to 1.
-    method : {"exact", "permutation", "normal"}
+    method : {"exact", "permutation", "normal", "rotation"}
         The null law that gave the p-value.
 
     Examples
@@ -74,6 +85,7 @@ def k_sample_test(
         Marks rows that are not independent. No edge joins two rows of a group. Groups
         with one label are permuted whole, and rows within the others. If the size of a
         group goes with its label, all are first cut to the size of the smallest.
+        If they are blocks of a series, the labels are rotated along it instead.
     backend : {"owm", "fr", "knn"} or GraphBackend, default="owm"
         The graph.
     metric : str or callable, default="euclidean"
@@ -124,10 +136,25 @@ def k_sample_test(
         verbose=verbose,
     )
     sample = check_sample(X, y, groups, metric=metric)
-    if (rows := rows_to_test(sample, options.seed)) is not None:
-        sample = sample.take(rows)
-    measurement = measure_and_warn(sample, options)
-    pvalue, used = graph_pvalue(measurement.graph, options.seed, method, n_permutations)
+    # Within blocks of time labels persist, and shuffling them there would destroy that.
+    is_series = (
+        sample.groups is not None
+        and method != "exact"
+        and not is_constant_within(sample.groups, sample.labels)
+        and np.median(np.bincount(sample.groups)) >= _MIN_BLOCK
+        and is_series_in_order(sample, options.seed)
+    )
+    rows = None if is_series else rows_to_test(sample, options.seed)
+    sample = sample if rows is None else sample.take(rows)
+    _, measurement, _ = measure_statistic(sample, options)
+    if is_series:
+        n_rotations = n_permutations or default_permutations(len(sample.labels))
+        pvalue = rotation_pvalue(measurement.graph, n_rotations, options.seed)
+        used = "rotation"
+    else:
+        pvalue, used = graph_pvalue(
+            measurement.graph, options.seed, method, n_permutations
+        )
     estimate = count_cross_edges(measurement.graph)
     return GraphTestResult(
         estimate.statistic, pvalue, estimate.clipped_divergence, used

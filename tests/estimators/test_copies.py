@@ -16,11 +16,12 @@ def twice(X, y):
 
 @pytest.mark.parametrize("load", [load_wine, load_digits])
 @pytest.mark.parametrize("container", [np.asarray, sparse.csr_array])
-def test_doubled_rows_warn_and_point_to_groups(load, container):
+def test_doubled_rows_warn_and_count_once(load, container):
     X, y = twice(*(part[:100] for part in load(return_X_y=True)))
     with pytest.warns(DuplicateRowsWarning, match="100 of the 200 rows.*groups"):
         bound = BayesErrorBound().fit(container(X), y)
     assert bound.n_duplicates_ == 100
+    assert bound.upper_bound_ == BayesErrorBound().fit(X[:100], y[:100]).upper_bound_
 
 
 def test_doubled_bits_warn_although_they_have_near_ties():
@@ -36,11 +37,10 @@ def test_an_oversampled_class_warns():
         BayesErrorBound().fit(X[rows], rows >= 200)
 
 
-def test_groups_silence_the_warning_only_if_they_hold_the_copies():
+def test_the_users_groups_always_win():
     X, y = twice(*load_wine(return_X_y=True))
     assert BayesErrorBound().fit(X, y, groups=np.arange(356) % 178).statistic_ > 0
-    with pytest.warns(DuplicateRowsWarning):
-        BayesErrorBound().fit(X, y, groups=np.arange(356) // 2)
+    assert BayesErrorBound().fit(X, y, groups=np.arange(356)).statistic_ == 0
 
 
 def test_one_repeated_row_does_not_warn():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import signal, sparse
 from scipy.spatial.distance import cdist
-from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
+from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 from sklearn.naive_bayes import GaussianNB
 
 import sklearn_hp as hp
@@ -51,12 +51,24 @@ def test_a_series_is_noticed_at_the_callers_line(call):
     assert {warning.filename for warning in caught} == {__file__}
 
 
-def test_folds_that_keep_time_together_need_no_warning():
-    assert hp.BayesErrorBoundCV(GaussianNB(), cv=KFold()).fit(X, y).cv_error_ > 0.3
-    found = hp.compare_preprocessing(
-        {"raw": None}, X, y, cv=TimeSeriesSplit(), method="kernel"
-    )
-    assert found.scores[0] < 0.1
+@pytest.mark.filterwarnings("ignore::sklearn_hp.exceptions.DependentRowsWarning")
+def test_forward_folds_are_kept_and_do_not_count_as_leaking():
+    cv = TimeSeriesSplit(3)
+    found = hp.check_headroom(GaussianNB(), X, y, cv=cv)
+    expected = 1 - cross_val_score(GaussianNB(), X, y, cv=cv).mean()
+    assert found.model["error"] == pytest.approx(expected)
+    assert not any("leak" in note for note in found.notes)
+
+
+def test_the_test_of_a_series_in_blocks_holds_its_level():
+    pvalues = []
+    for seed in range(20):
+        rows, labels = series(seed)
+        blocks = np.arange(1000) // 100
+        result = hp.k_sample_test(rows, labels, groups=blocks, n_permutations=99)
+        pvalues.append(result.pvalue)
+    assert result.method == "rotation"
+    assert np.sum(np.less_equal(pvalues, 0.05)) <= 5
 
 
 def test_classes_that_lie_apart_owe_nothing_to_the_order():
@@ -97,12 +109,12 @@ def codes(report):
     return [finding.code for finding in report.findings]
 
 
-def test_the_report_finds_the_order_and_time_mends_it():
+def test_the_report_cuts_a_series_into_blocks_whether_or_not_time_is_named():
     rows, labels = series(0, 0.99, 3000)
     plain = hp.assess(rows, labels, quick=True)
-    assert (codes(plain), plain.upper_bound < 0.1) == (["dependent_rows"], True)
+    assert codes(plain) == ["dependent_rows"]
     mended = hp.assess(rows, labels, time=np.arange(3000), quick=True)
-    assert codes(mended) == ["time_blocks"]
+    assert (codes(mended), mended.graph) == (["time_blocks"], plain.graph)
     assert mended.upper_bound > mended.baseline_error - 0.08
     assert mended.graph.pvalue > 0.05
     real = hp.assess(rows, rows[:, 0] > 0, time=np.arange(3000), quick=True)

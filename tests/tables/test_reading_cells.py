@@ -76,7 +76,7 @@ def test_frequent_word_among_many_numbers_is_a_gap():
 
 def test_other_units_are_not_mixed_in():
     feature = read([*(f"{i} kg" for i in range(10)), "500 g"])
-    assert feature.oddities.texts == ("500 g",)
+    assert [feature.spell_row(row) for row in (1, 10)] == ["1 kg", "500g"]
 
 
 @pytest.mark.parametrize(

@@ -95,7 +95,7 @@ def _means(codes: IntArray, size: int, targets: FloatArray) -> FloatArray:
     """Each value's mean, shrunk to 0 by the share of its variance that is noise."""
     counts = np.bincount(codes, minlength=size + 1)
     sums = np.column_stack([np.bincount(codes, t, size + 1) for t in targets.T])
-    total, n_seen = float(np.sum(targets**2)), np.count_nonzero(counts)
+    total, n_seen = float(np.sum(targets**2)), int(np.count_nonzero(counts))
     explained = float(np.sum(sums**2 / np.maximum(counts, 1)[:, None]))
     within = max(total - explained, 1e-12) / max(len(codes) - n_seen, 1)
     between = max(explained - n_seen * within, 1e-3 * total, 1e-12) / len(codes)
@@ -139,7 +139,7 @@ def _unordered_numbers(X: Any, targets: FloatArray) -> dict[int, FloatArray]:
     columns = np.arange(X.shape[1])
     if sparse.issparse(X):
         columns = columns[2 * np.bincount(X.indices, minlength=X.shape[1]) > X.shape[0]]
-    found = {}
+    found: dict[int, Any] = {}
     for column in columns.tolist() if len(columns) <= _MAX_NUMBERS else ():
         values = as_dense(X[:, [column]])[:, 0]
         known, codes, counts = np.unique(
