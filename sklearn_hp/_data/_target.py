@@ -43,6 +43,10 @@ class Target:
         return learner_classes(self.classes)[self.labels]
 
     @property
+    def n_classes(self) -> int:
+        return len(self.classes)
+
+    @property
     def strata(self) -> IntArray:
         """Per row, a code by which folds and subsamples are stratified."""
         return self.labels

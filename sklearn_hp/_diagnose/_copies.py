@@ -14,7 +14,7 @@ from scipy import sparse
 
 from .._data import RowOrder, Sample
 from .._typing import IntArray
-from ._evidence import SMALL_SET, are_subjects
+from ._evidence import SMALL_SET, are_classes, are_subjects
 
 # Fewer repeated rows than this show no pattern, and a smaller share does no harm.
 _MIN_REPEATED = 3
@@ -56,7 +56,8 @@ def find_copies(sample: Sample, order: RowOrder) -> IntArray | None:
     if len(suspects) * (typical - 1) < _MIN_SHARE * n_rows:
         return None
     # A few rows that each recur very often are the levels of a category.
-    if not are_subjects(len(sizes), float(np.median(sizes))):
+    n_sets = len(sizes)
+    if are_classes(sample, n_sets) or not are_subjects(n_sets, float(np.median(sizes))):
         return None
 
     examined = suspects[:: -(-len(suspects) // _N_EXAMINED)]

@@ -77,12 +77,14 @@ def diagnose(
     sources: Sequence[SourceColumn] = (),
     as_given: IntArray | None = None,
     times: FloatArray | None = None,
+    are_stretches: bool = False,
 ) -> Diagnosis:
     """Find the rows that belong together, unless the user's groups say which do.
 
     X holds numbers, and `sources` the columns behind them. An `order` by label that is
     at hand saves sorting. `as_given` lists the rows in the order in which they came, if
-    that is another. `times` are those that the user has named.
+    that is another. `times` are those that the user has named. With
+    ``are_stretches``, each class is expected to come as one run of rows.
     """
     order = order or order_rows(sample, seed, by_label=True)
     found = _of_copies(sample, order)
@@ -107,7 +109,9 @@ def diagnose(
             return found
         first = space.probe(_N_FIRST_PROBES)
     rows = found.dependence.originals(rows)
-    return _of_subjects_or_series(found, space, first, rows, sources, order)
+    return _of_subjects_or_series(
+        found, space, first, rows, sources, order, are_stretches
+    )
 
 
 def _distinct(order: RowOrder) -> IntArray:
@@ -142,6 +146,7 @@ def _of_subjects_or_series(
     rows: IntArray,
     sources: Sequence[SourceColumn],
     order: RowOrder,
+    are_stretches: bool,
 ) -> Diagnosis:
     markers = find_markers(space, first, sources)
     if markers and markers[0].sets is not None:
@@ -157,6 +162,10 @@ def _of_subjects_or_series(
         space = space.without(np.concatenate([column.outputs for column in many]))
         first = space.probe(_N_FIRST_PROBES)
     series = find_series(space, first, rows, sources)
+    doubts = [_facts.category(marker) for marker in markers if marker.only_names][:1]
+    if series is not None and series.is_sorted_by_class and not are_stretches:
+        leak, series = series.leak(), None
+        doubts += [_facts.sorted_rows(leak)] if leak and leak.is_clear else []
     # A subject's rows, listed one after another, also pass for a short series.
     is_long = series is not None and (series.width > 1 or series.reach() > SMALL_SET)
     near = None if is_long or not space.varies else find_near_copies(space, first)
@@ -165,7 +174,6 @@ def _of_subjects_or_series(
         return found._with(_facts.near_copies(near, groups), groups=groups)
     if series is not None:
         return _with_series(found, series, sources, is_named=False)
-    doubts = [*map(_facts.category, markers[:1])]
     doubts += [] if near is None else [_facts.clusters(near)]
     return replace(found, facts=(*found.facts, *doubts))
 
@@ -214,7 +222,9 @@ def _with_series(
 
 def is_series_in_order(sample: Sample, seed: int) -> bool:
     """Whether the rows form a series in the order in which they stand."""
-    timeline = diagnose(replace(sample, groups=None), seed).dependence.timeline
+    timeline = diagnose(
+        replace(sample, groups=None), seed, are_stretches=True
+    ).dependence.timeline
     return timeline is not None and bool((np.diff(timeline.places) >= 0).all())
 
 

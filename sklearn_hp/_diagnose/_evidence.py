@@ -50,6 +50,11 @@ def are_subjects(n_sets: float, size: float) -> bool:
     return n_sets >= 2.5 * size or (size <= SMALL_SET and n_sets >= MIN_SETS)
 
 
+def are_classes(sample: Sample, n_sets: float) -> bool:
+    """Whether there are so few sets that each may simply be a class."""
+    return n_sets < 2.5 * sample.target.n_classes
+
+
 def linked_sets(n_rows: int, first: IntArray, second: IntArray) -> IntArray:
     """Per row, a code that is equal for rows joined by a chain of these links."""
     links = sparse.csr_matrix((np.ones(len(first)), (first, second)), (n_rows, n_rows))

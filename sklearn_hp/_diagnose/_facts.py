@@ -141,8 +141,16 @@ def clusters(near: NearCopies) -> Fact:
     )
 
 
+def sorted_rows(leak: Leak) -> Fact:
+    return _assumed(
+        "The rows are listed class by class, and each resembles the next. That was "
+        "taken for sorting, and not for one recording of each class.",
+        leak,
+    )
+
+
 def _assumed(found: str, leak: Leak, columns: tuple[str, ...] = ()) -> Fact:
-    advice = "If new rows will come from new ones, pass them as {groups}."
+    advice = "If new rows will come from other sets, mark the sets in {groups}."
     return Fact(
         "assumed_independent", f"{found} {_both_ways(leak)}", "", advice, columns
     )

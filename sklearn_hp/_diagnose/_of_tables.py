@@ -11,7 +11,9 @@ from ._diagnosis import Diagnosis, diagnose
 MARKS_SUBJECTS = "marks rows that belong together"
 
 
-def diagnose_table(dataset: Dataset, seed: int) -> Diagnosis:
+def diagnose_table(
+    dataset: Dataset, seed: int, are_stretches: bool = False
+) -> Diagnosis:
     """Find the rows of a table that belong together."""
     return diagnose(
         dataset.as_sample(),
@@ -19,6 +21,7 @@ def diagnose_table(dataset: Dataset, seed: int) -> Diagnosis:
         sources=dataset.sources,
         as_given=np.argsort(dataset.places),
         times=dataset.times,
+        are_stretches=are_stretches,
     )
 
 

@@ -95,6 +95,26 @@ class Series:
                 return int(lag)
         return room
 
+    @property
+    def is_sorted_by_class(self) -> bool:
+        """Whether the order of the rows lists each class in one run, as files often do."""
+        target = self.space.sample.target
+        n_runs = 1 + np.count_nonzero(np.diff(target.strata[self.rows]))
+        return self.column is None and n_runs <= target.n_classes
+
+    def leak(self) -> Leak | None:
+        """The nearest rows against those from other times; None if few have any."""
+        probes = self.space.probe(N_PROBES)
+        lags = _lags(self, probes, probes.nearest.shape[1])
+        is_distant = lags > max(_FAR, len(self.rows) / 20)
+        seen = np.flatnonzero(is_distant.any(axis=1))
+        if 2 * len(seen) <= len(probes.rows):
+            return None
+        distant = probes.nearest[seen, is_distant[seen].argmax(axis=1)]
+        return Leak.of(
+            self.space.sample, probes.rows[seen], probes.nearest[seen, 0], distant
+        )
+
     def told_apart_by(self, sources: Sequence[SourceColumn]) -> SourceColumn | None:
         """In a panel, the column that says to which of many series a row belongs."""
         columns = [c for c in sources if c.kind == "category" or is_named_id(c.name)]
@@ -290,17 +310,9 @@ def _as_interleaved_panel(series: Series, probes: Neighborhoods) -> Series | Non
 
 def _does_harm(series: Series) -> bool:
     """False if the nearest rows from other times tell the label well, and about as well."""
-    space = series.space
-    if not space.varies:
+    leak = series.leak() if series.space.varies else None
+    if leak is None:
         return True
-    probes = space.probe(N_PROBES)
-    lags = _lags(series, probes, probes.nearest.shape[1])
-    is_distant = lags > max(_FAR, len(series.rows) / 20)
-    seen = np.flatnonzero(is_distant.any(axis=1))
-    if 2 * len(seen) <= len(probes.rows):
-        return True
-    distant = probes.nearest[seen, is_distant[seen].argmax(axis=1)]
-    leak = Leak.of(space.sample, probes.rows[seen], probes.nearest[seen, 0], distant)
     chance = _chance_error(series)
     is_easy = leak.stranger_error <= 0.3 * chance
     return not (is_easy and leak.stranger_error - leak.related_error < 0.06 * chance)

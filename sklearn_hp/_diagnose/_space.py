@@ -23,7 +23,7 @@ _MAX_LEVELS = 12
 # A sparse matrix with no more columns than this is treated as the dense one would be.
 _MAX_DENSE_COLUMNS = 256
 # The most values that are held at a time.
-_CHUNK = 2**20
+_CHUNK = 2**18
 _N_NEIGHBORS = 64
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._tables import SourceColumn, is_named_id
 from .._typing import IntArray
-from ._evidence import MIN_SETS, SMALL_SET, Leak, are_subjects
+from ._evidence import MIN_SETS, SMALL_SET, Leak, are_classes, are_subjects
 from ._near_copies import N_PROBES
 from ._space import Neighborhoods, Space
 
@@ -82,6 +82,8 @@ def _examine(space: Space, column: SourceColumn) -> Marker | None:
     sizes = np.bincount(codes[known])
     repeated = sizes[sizes > 1]
     if len(repeated) < MIN_SETS or repeated.sum() < 0.1 * len(space.rows):
+        return None
+    if are_classes(space.sample, np.count_nonzero(sizes)):
         return None
     # Each row is compared with the next of its value, in seeded order.
     by_value = np.argsort(codes[known], kind="stable")

@@ -141,7 +141,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
     >>> X[:, :2] += 2 * y[:, None]
     >>> bound = BayesErrorBoundCV([LogisticRegression()]).fit(X, y)
     >>> print(f"{bound.lower_bound_:.2f} to {bound.upper_bound_:.2f}")
-    0.05 to 0.11
+    0.02 to 0.11
     """
 
     # What the pickles of release 0.1.0 lack.

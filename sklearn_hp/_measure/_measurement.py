@@ -48,7 +48,7 @@ class Measurement:
 
 
 def measure_statistic(
-    sample: Sample, options: GraphOptions
+    sample: Sample, options: GraphOptions, are_stretches: bool = False
 ) -> tuple[Sample, Measurement, bool]:
     """Measure the user's rows as the paper does, but with copies as groups.
 
@@ -57,7 +57,7 @@ def measure_statistic(
     """
     _check_size(sample, options)
     order = order_rows(sample, options.seed, by_label=True)
-    found = diagnose(sample, options.seed, order=order)
+    found = diagnose(sample, options.seed, order=order, are_stretches=are_stretches)
     warn_of(found.for_statistic().findings())
     sample = found.for_statistic().dependence.for_graph(sample)
     # Labels and groups have a say in the order only among identical rows.

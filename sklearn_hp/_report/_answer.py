@@ -9,7 +9,7 @@ _CAUTIONS = {
     "dependent_rows": "Some rows belong together",
     "assumed_independent": "Some rows may belong together",
     "label_leak": "A single column gives the label away",
-    "regression_target": "The target looks like a number, so these figures say little",
+    "regression_target": "This looks like regression, so these figures say little",
 }
 
 

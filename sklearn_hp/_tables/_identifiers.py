@@ -17,7 +17,7 @@ from ._options import TableOptions
 _COLUMNS_TO_TELL_COPIES = 4
 
 _MIN_ROWS = 10
-_NEARLY_ALL = 0.95
+_NEARLY_ALL = 0.9
 _SIX_DIGITS = 100_000
 # Measured whole numbers that should repeat this often, and never do, were assigned.
 _EXPECTED_REPEATS = 8

@@ -235,7 +235,7 @@ def _cells(values: Any) -> tuple[NDArray[Any], bool]:
         values = require("pyarrow").chunked_array([values])
     series = nw.from_native(values, series_only=True, pass_through=True)
     if not isinstance(series, nw.Series):
-        return _as_array(values), False
+        return _as_array(values), str(getattr(values, "dtype", "")) == "category"
     kind = series.dtype
     is_whole = kind.is_integer() and kind != nw.Int128 and not series.null_count()
     if is_whole or kind.is_float() or kind in (nw.Datetime, nw.Date, nw.Duration):

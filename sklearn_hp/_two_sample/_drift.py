@@ -62,7 +62,7 @@ _WEIGHTS = {
     "hubs": 1.5,
     "cluster": 1,
     "shortest edges": 1,
-    "outliers": 1.5,
+    "outliers": 2.5,
 }
 _N_PILOT = 200
 _N_LISTED = 10
@@ -292,7 +292,7 @@ def compare_samples(
 
 def diagnose_pooled(dataset: Dataset, seed: int) -> Diagnosis:
     """Find the rows that belong together, in two tables that are the two classes."""
-    found = diagnose_table(dataset, seed)
+    found = diagnose_table(dataset, seed, are_stretches=True)
     # Categories or clusters that only one table has are the change, and no doubt.
     return replace(found, facts=tuple(fact for fact in found.facts if fact.action))
 

@@ -146,7 +146,7 @@ def k_sample_test(
     )
     rows = None if is_series else rows_to_test(sample, options.seed)
     sample = sample if rows is None else sample.take(rows)
-    _, measurement, _ = measure_statistic(sample, options)
+    _, measurement, _ = measure_statistic(sample, options, are_stretches=True)
     if is_series:
         n_rotations = n_permutations or default_permutations(len(sample.labels))
         pvalue = rotation_pvalue(measurement.graph, n_rotations, options.seed)

@@ -12,7 +12,7 @@ import pytest
         # Its rows are in order of the angle from which each object was sounded.
         ("sonar.csv", None, 208, 2, 60, {"dependent_rows"}),
         ("pima-indians-diabetes.csv", None, 768, 2, 8, set()),
-        ("hypothyroid.data", "1", 3163, 2, 25, set()),
+        ("hypothyroid.data", "1", 3163, 2, 25, {"duplicate_rows"}),
         ("glass.data", None, 214, 6, 9, {"id_column", "rare_class"}),
         ("ecoli.data", None, 336, 8, 7, {"id_column", "rare_class"}),
         ("penguins.csv", "species", 344, 3, 7, set()),
@@ -22,7 +22,7 @@ import pytest
             "species",
             344,
             3,
-            12,
+            13,
             {"id_column", "constant_column", "dependent_rows"},
         ),
         ("winequality-red.csv", None, 1599, 6, 11, {"duplicate_rows"}),

@@ -172,6 +172,9 @@ def expected(frame):
         numbers = values.dt.day_of_year if name == "seen" else values
         filled = numbers.fillna(numbers.median())
         blocks.append((filled - filled.mean()) / filled.std(ddof=0))
+        if name == "seen":
+            angle = 2 * np.pi * (values - pd.Timestamp("1970")).dt.days / 7
+            blocks += [(0.4 * wave(angle)).fillna(0) for wave in (np.sin, np.cos)]
         blocks += [2 * numbers.isna()] if numbers.isna().any() else []
     return np.column_stack(blocks).astype(float)
 

@@ -93,5 +93,6 @@ def test_groups_keep_repeated_measurements_from_looking_like_drift(compare, fram
     repeated = frame.loc[frame.index.repeat(5)].rename_axis("subject").reset_index()
     repeated["ratio"] += repeated.index % 5 / 1000
     tables = text(repeated[:120]), text(repeated[120:])
-    assert compare(*tables, "--drop", "subject", "--json").json["pvalue"] < 0.01
+    found = compare(*tables, "--drop", "subject", "--json").json
+    assert "duplicate_rows" in [finding["code"] for finding in found["findings"]]
     assert compare(*tables, "--groups", "subject", "--json").json["pvalue"] > 0.05

@@ -21,7 +21,8 @@ def test_doubled_rows_warn_and_count_once(load, container):
     with pytest.warns(DuplicateRowsWarning, match="100 of the 200 rows.*groups"):
         bound = BayesErrorBound().fit(container(X), y)
     assert bound.n_duplicates_ == 100
-    assert bound.upper_bound_ == BayesErrorBound().fit(X[:100], y[:100]).upper_bound_
+    grouped = BayesErrorBound().fit(X, y, groups=np.arange(200) % 100)
+    assert bound.upper_bound_ == grouped.upper_bound_
 
 
 def test_doubled_bits_warn_although_they_have_near_ties():
@@ -65,6 +66,7 @@ def test_real_copies_warn(data_dir):
     with pytest.warns(DuplicateRowsWarning, match="240 of the 1,599 rows"):
         BayesErrorBound().fit(wine[:, :-1], wine[:, -1])
     sonar = pd.read_csv(data_dir / "sonar.csv", header=None).to_numpy()
+    sonar = np.random.default_rng(0).permutation(sonar)
     with pytest.warns(DuplicateRowsWarning, match="208 of the 416 rows"):
         BayesErrorBound().fit(*twice(sonar[:, :-1], sonar[:, -1]))
 

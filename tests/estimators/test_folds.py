@@ -51,17 +51,18 @@ def test_groups_keep_repeated_measurements_from_looking_easy(cv):
     X, y = noise(200)
     groups = np.repeat(np.arange(200), 3)
     X = X[groups] + 0.01 * np.random.default_rng(1).normal(size=(600, 8))
-    assert BayesErrorBoundCV(NEAREST).fit(X, y[groups]).upper_bound_ < 0.2
+    alone = BayesErrorBoundCV(NEAREST).fit(X, y[groups], groups=np.arange(600))
+    assert alone.upper_bound_ < 0.2
     bound = BayesErrorBoundCV(NEAREST, cv=cv).fit(X, y[groups], groups=groups)
     assert bound.upper_bound_ > 0.45
     assert (np.diff(groups[bound.edges_]) != 0).all()
 
 
-def test_copies_in_different_groups_stay_together():
-    X, y = noise(300)
-    groups = np.arange(600) // 2
-    bound = BayesErrorBoundCV(NEAREST)
-    bound.fit(np.tile(X, (2, 1)), np.tile(y, 2), groups=groups)
+def test_a_splitter_that_parts_the_groups_is_mended():
+    X, y = (np.concatenate([part, part]) for part in noise(300))
+    bound = BayesErrorBoundCV(NEAREST, cv=list(StratifiedKFold().split(X, y)))
+    with pytest.warns(UserWarning, match="group on both sides"):
+        bound.fit(X, y, groups=np.arange(600) % 300)
     assert bound.upper_bound_ > 0.45
 
 
@@ -104,7 +105,6 @@ def test_balanced_needs_two_rows_of_every_class_in_every_fold(smallest):
             None,
             "both sides",
         ),
-        (StratifiedKFold(), np.arange(40) % 13, "group on both sides"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:The groups parameter is ignored")

@@ -51,10 +51,10 @@ def test_a_series_is_noticed_at_the_callers_line(call):
     assert {warning.filename for warning in caught} == {__file__}
 
 
-@pytest.mark.filterwarnings("ignore::sklearn_hp.exceptions.DependentRowsWarning")
 def test_forward_folds_are_kept_and_do_not_count_as_leaking():
     cv = TimeSeriesSplit(3)
-    found = hp.check_headroom(GaussianNB(), X, y, cv=cv)
+    with pytest.warns(DependentRowsWarning):
+        found = hp.check_headroom(GaussianNB(), X, y, cv=cv)
     expected = 1 - cross_val_score(GaussianNB(), X, y, cv=cv).mean()
     assert found.model["error"] == pytest.approx(expected)
     assert not any("leak" in note for note in found.notes)

@@ -17,7 +17,7 @@ def compare(first, second):
         {"a": first, "noise": NOISE},
         {"a": second, "noise": RNG.permutation(NOISE)},
     )
-    return compare_samples(*map(pd.DataFrame, tables), n_permutations=399)
+    return compare_samples(*map(pd.DataFrame, tables))
 
 
 TENTHS = RNG.integers(1, 9, N)

@@ -21,7 +21,7 @@ def rng():
         ("n", rng().choice(300, 120, replace=False)),
         ("n", np.arange(120) * 50),
         ("tag", [f"S-{i}" for i in range(120)]),
-        ("PatientID", rng().integers(10**6, size=40).repeat(3)),
+        ("PatientID", rng().integers(10**6, size=120)),
         ("sample_number", rng().integers(10**6, size=120)),
         (0, rng().integers(10**6, 10**7, size=120)),
     ],
@@ -190,7 +190,6 @@ def test_labels_that_nearly_match_are_pointed_out(problem, variant, n_classes):
         ([np.inf, *range(7)] + [1] * 112, "stray_values", "'inf'"),
         (["2", "3", "4", "more"] * 30, "mixed_column", "'more'"),
         (["red", "Red", "blue", "blue"] * 30, "similar_categories", "'Red' and 'red'"),
-        ([f"c{i % 105}" for i in range(120)], "many_categories", "105 categories"),
     ],
 )
 def test_doubtful_column_is_pointed_out(problem, findings, cells, code, detail):

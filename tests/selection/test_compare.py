@@ -74,8 +74,9 @@ def test_groups_keep_repeated_noise_from_scoring():
     labels = rng.integers(2, size=400)[subject]
     result = compare_preprocessing({"raw": None}, rows, labels, groups=subject)
     assert result.scores[0] == pytest.approx(0.5, abs=0.07)
-    with pytest.raises(ValueError, match="group on both sides"):
-        compare_preprocessing({"raw": None}, rows, labels, groups=subject, cv=KFold(3))
+    cv = KFold(3, shuffle=True, random_state=0)
+    mended = compare_preprocessing({"raw": None}, rows, labels, groups=subject, cv=cv)
+    assert mended.scores[0] == pytest.approx(0.5, abs=0.09)
 
 
 def test_neither_row_order_nor_workers_change_the_result():
@@ -216,7 +217,7 @@ def test_kernel_method_keeps_groups_apart_and_ignores_row_order():
         ).scores[0]
 
     rows = rng.permutation(480)
-    assert score(rows) > 0.5 > 0.05 > score(rows, groups=groups[rows])
+    assert score(rows, groups=rows) > 0.5 > 0.05 > score(rows, groups=groups[rows])
     assert score(rows, groups=groups[rows]) == score(slice(None), groups=groups)
 
 

@@ -40,7 +40,7 @@ def test_groups_keep_a_subjects_constant_from_scoring():
     rng = np.random.default_rng(2)
     subject = np.repeat(np.arange(500), 4)
     X, y = rng.normal(size=(500, 1))[subject], rng.integers(2, size=500)[subject]
-    assert hp_classif(X, y)[0] > 0.7
+    assert hp_classif(X, y, groups=np.arange(2000))[0] > 0.7
     assert abs(hp_classif(X, y, groups=subject)[0]) < 0.15
 
 
