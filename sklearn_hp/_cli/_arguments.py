@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from .. import __version__
-from .._data import GraphOptions, check_options
+from .._data import TASKS, GraphOptions, check_options
 from .._phrases import quoted, quoted_list, visible
 from .._tables import Table, TableOptions, simplified_name, spellings_of
 from .read import ReadOptions
@@ -57,6 +57,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     assess.add_argument(
         "--balanced", action="store_true", help="let the classes count equally"
+    )
+    assess.add_argument(
+        "--task",
+        choices=TASKS,
+        default="auto",
+        help="whether the target holds classes or a number",
     )
     assess.add_argument("--quick", action="store_true", help="skip cross-fitting")
     _add_shared(assess).add_argument(
@@ -191,6 +197,7 @@ def table_options(args: Namespace, names: Sequence[str]) -> TableOptions:
         decimal=args.decimal,
         date_order=args.date_order,
         scale=args.scale,
+        task=getattr(args, "task", "auto"),
         spell=as_flag,
     )
 

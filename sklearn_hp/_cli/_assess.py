@@ -6,7 +6,8 @@ from pathlib import Path
 
 from .._extras import require
 from .._phrases import quoted
-from .._report import analyse
+from .._progress import begin, progress
+from .._report import analyse, n_steps_of_analysis
 from .._tables import Dataset, NotClassesError, TableOptions, prepare
 from ._arguments import (
     find_column,
@@ -16,7 +17,6 @@ from ._arguments import (
     target_hint,
 )
 from ._output import check_output, deliver
-from ._progress import progress
 from .read import FileTable, read_table, title_of
 
 
@@ -24,7 +24,7 @@ def run_assess(args: Namespace) -> None:
     """Read a file, and print its report."""
     require("pandas")
     check_output(args.html, args.file)
-    with progress(4 if args.quick else 5) as begin:
+    with progress(2 + n_steps_of_analysis(args.quick)):
         begin("reading the file")
         read = read_table(args.file, read_options(args))
         begin("encoding the columns")
@@ -32,7 +32,7 @@ def run_assess(args: Namespace) -> None:
         dataset = _prepare(read, args, options)
         notes = read.notes
         del read  # The cells take more memory than all that follows.
-        report = analyse(dataset, graph_options(args), options, begin, quick=args.quick)
+        report = analyse(dataset, graph_options(args), options, quick=args.quick)
     if args.target is None:
         notes += (
             f"The target is {quoted(report.target)}, the last column; --target names "

@@ -4,12 +4,12 @@ from argparse import Namespace
 from dataclasses import replace
 
 from .._phrases import quoted
+from .._progress import begin, progress
 from .._report import GRAPH_STEP, report_on_two_tables
 from .._tables import pool, renamed_like
 from .._two_sample import BLOCK_SIZE
 from ._arguments import find_column, graph_options, read_options, table_options
 from ._output import check_output, deliver
-from ._progress import progress
 from .read import read_table, title_of
 
 
@@ -22,7 +22,7 @@ def run_test(args: Namespace) -> None:
     if args.backend is None and args.max_samples is None:
         options = replace(options, max_samples=BLOCK_SIZE)
     titles = title_of(args.first), title_of(args.second)
-    with progress(3) as begin:
+    with progress(3):
         begin("reading the files")
         first = read_table(args.first, read_options(args))
         second = read_table(args.second, read_options(args))

@@ -2,6 +2,7 @@
 
 from ._cross_fit import check_size_for_defaults as check_size_for_defaults
 from ._cross_fit import cross_fit as cross_fit
+from ._cross_fit import n_steps_of_cross_fit as n_steps_of_cross_fit
 from ._given_probabilities import check_probabilities as check_probabilities
 from ._out_of_fold import Candidate as Candidate
 from ._out_of_fold import OutOfFold as OutOfFold
@@ -21,7 +22,7 @@ from ._pipelines import transform_held_out as transform_held_out
 from ._rows import LearnerRows as LearnerRows
 from ._rows import as_given as as_given
 from ._rows import check_learner_rows as check_learner_rows
-from .learners import CLASS_PRIOR as CLASS_PRIOR
+from .learners import BASELINES as BASELINES
 from .learners import BalancedVotes as BalancedVotes
 from .learners import calibrated_in_folds as calibrated_in_folds
 from .learners import even_sample as even_sample

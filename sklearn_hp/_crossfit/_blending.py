@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._data import FoldPlan
 from .._typing import FloatArray, Floats, IntArray
-from .learners import blend, blend_weights, learner_settings
+from .learners import kit_for, learner_settings
 
 # A dozen weights need no more rows than this.
 MAX_BLEND_ROWS = 10_000
@@ -21,11 +21,13 @@ def weights_from(stack: FloatArray, plan: FoldPlan, rows: IntArray) -> Any:
     if not len(rows):  # The first of forward-only folds has nothing to go by.
         return np.full(len(stack), 1 / len(stack))
     with learner_settings(is_default=True):
-        return blend_weights(stack[:, rows], plan.sample.labels[rows])
+        target = plan.sample.target
+        return kit_for(target).weights(stack[:, rows], target.take(rows))
 
 
 def blended_in_folds(stack: FloatArray, plan: FoldPlan) -> FloatArray:
     """The members' blend, whose weights in a fold come from its training rows."""
+    blend = kit_for(plan.sample.target).blend
     return plan.gather(
         [
             blend(stack[:, fold.test], weights_from(stack, plan, fold.train))

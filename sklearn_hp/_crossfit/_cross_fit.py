@@ -22,15 +22,12 @@ from ._out_of_fold import Candidate, OutOfFold, model_of_given_rows
 from ._rows import LearnerRows
 from ._tasks import announced, predict_in_folds
 from .learners import (
-    CLASS_PRIOR,
-    Blend,
+    BASELINES,
     Family,
     TrainingSize,
-    blend_weights,
-    default_families,
     is_plain,
+    kit_for,
     learner_settings,
-    user_families,
 )
 
 BLEND = "blend"
@@ -64,17 +61,18 @@ def cross_fit(
     ones, whose held-out predictions are at hand, and which are not fitted again.
     """
     seed = options.seed % 2**32
-    families = []
+    families, kit = [], kit_for(plan.sample.target)
     if with_defaults:
         check_size_for_defaults(plan.sample)
         _warn_of_long_wait(len(plan.rows))
-        families += default_families(_training_size(rows, plan), seed)
+        learned = plan.sample.target.take(plan.originals)
+        families += kit.default_families(_training_size(rows, plan), learned, seed)
     if estimators is not None:
         n_train = min(len(fold.train) for fold in plan.folds)
         taken = [name for family in families for name in family.learners]
         if with_defaults:
             taken += [BLEND, *(candidate.name for candidate in known)]
-        families += user_families(estimators, n_train, seed, taken)
+        families += kit.user_families(estimators, n_train, seed, taken)
 
     parts: _Parts = {name: [] for family in families for name in family.learners}
     folds = announced(plan.folds, caller if options.verbose else None, "learners")
@@ -92,11 +90,16 @@ def cross_fit(
     if with_defaults:
         weights = weights_from(_stack(learners), plan, plan.originals)
         on_curve += [learners[i] for i in np.flatnonzero(carry_weight(weights))]
-        on_curve += [learner for learner in learners if learner.name == CLASS_PRIOR]
+        on_curve += [learner for learner in learners if learner.name in BASELINES]
         candidates.append(_blend_of([*learners, *known], rows, plan))
     at_full_size = {c.name: c.held_out for c in learners if c in on_curve}
     curve = measure_curve(families, at_full_size, rows, plan, options, caller)
     return OutOfFold(rows, plan, candidates, curve)
+
+
+def n_steps_of_cross_fit(n_folds: int) -> int:
+    """About how many steps a cross-fit announces: its folds, and two for each size."""
+    return n_folds + 6
 
 
 def check_size_for_defaults(sample: Sample) -> None:
@@ -157,22 +160,26 @@ def _eliminated(
 ) -> list[str]:
     """The defaults that neither lead nor matter to the blend on the first folds."""
     rows = np.concatenate([fold.test for fold in plan.folds[:n_folds]])
-    labels = plan.sample.labels[rows][:MAX_BLEND_ROWS]
+    target = plan.sample.target.take(rows[:MAX_BLEND_ROWS])
+    labels = target.labels
     if len(labels) - np.bincount(labels).max() < _MIN_TELLING_ROWS:
         return []
     names = [n for n, got in parts.items() if not any(isinstance(p, str) for p in got)]
     stack = np.array([np.vstack(parts[name])[: len(labels)] for name in names])
     with learner_settings(is_default=True):
-        weights = blend_weights(stack, labels)
-    losses = ((stack - np.eye(stack.shape[2])[labels]) ** 2).sum(axis=(1, 2))
+        weights = kit_for(target).weights(stack, target)
+    errors = stack - target.as_outputs()
+    losses = (errors**2).sum(axis=(1, 2))
     ranking = [names[i] for i in np.argsort(losses, kind="stable")]
 
     defaults = {n: f for f in families if f.is_default for n in f.learners}
     ranking = [name for name in ranking if name in defaults]
     kept = {names[i] for i in np.flatnonzero(carry_weight(weights))}
     kept.update(ranking[:_N_LEADERS])
-    # The class prior costs nothing, and cannot fail in a later fold.
-    kept.add(CLASS_PRIOR)
+    if not target.is_classes:  # The best in absolute error may be none of those.
+        kept.add(names[np.abs(errors).sum(axis=(1, 2)).argmin()])
+    # The baseline costs nothing, and cannot fail in a later fold.
+    kept.update(BASELINES)
     # If it ties in the end, a model of plain scikit-learn parts is the one to hand out.
     kept.update([n for n in ranking if is_plain(defaults[n].standalone(n))][:1])
     return [name for name in ranking if name not in kept]
@@ -184,7 +191,9 @@ def _stack(members: Sequence[Candidate]) -> FloatArray:
 
 def _leader(members: Sequence[Candidate], plan: FoldPlan) -> Candidate:
     losses = plan.losses()
-    return min(members, key=lambda m: losses.loss("brier", m.held_out[plan.rows]).value)
+    return min(
+        members, key=lambda m: losses.loss(losses.squared, m.held_out[plan.rows]).value
+    )
 
 
 def _blend_of(members: list[Candidate], rows: LearnerRows, plan: FoldPlan) -> Candidate:
@@ -199,5 +208,5 @@ def _blend_of(members: list[Candidate], rows: LearnerRows, plan: FoldPlan) -> Ca
         (m.name, m.estimator if is_default else model_of_given_rows(m, rows))
         for m in members
     ]
-    model = Blend(named, weights[used].tolist())
+    model = kit_for(plan.sample.target).model(named, weights[used].tolist())
     return Candidate(BLEND, model, probabilities, is_default)

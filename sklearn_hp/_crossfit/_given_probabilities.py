@@ -21,6 +21,8 @@ _CLEARLY = 4
 
 def check_probabilities(given: Any, sample: Sample, rows: IntArray) -> FloatArray:
     """One column per class, in the order of the classes. Only `rows` need be valid."""
+    if not sample.target.is_classes:
+        return _check_numbers(given, len(sample.labels), rows)
     classes, labels = sample.classes.tolist(), sample.labels[rows]
     probabilities = _as_matrix(given, len(sample.labels), len(classes))
     _check_values(probabilities, rows)
@@ -48,6 +50,21 @@ def check_probabilities(given: Any, sample: Sample, rows: IntArray) -> FloatArra
             "Name each column exactly after its class."
         )
     return probabilities[:, order]
+
+
+def _check_numbers(given: Any, n_rows: int, rows: IntArray) -> FloatArray:
+    predictions = np.asarray(given)
+    if (
+        predictions.shape not in ((n_rows,), (n_rows, 1))
+        or predictions.dtype.kind not in "iuf"
+    ):
+        raise ValueError(
+            "For a numeric target, estimator must be a regressor, or its out-of-fold "
+            f"predictions as {n_rows:,} numbers; got {given!r:.80}."
+        )
+    if not np.isfinite(predictions[rows]).all():
+        raise ValueError("The predictions of the held-out rows must be finite.")
+    return predictions.reshape(-1, 1).astype(np.float64)
 
 
 def _as_matrix(given: Any, n_rows: int, n_classes: int) -> FloatArray:

@@ -28,10 +28,10 @@ from .._data import (
     splits_of,
     take_rows,
 )
-from .._statistics import RANKING_LOSSES, HeldOutLabels, Loss
+from .._statistics import HeldOut, Loss
 from .._typing import FloatArray, IntArray
 from ._tasks import announced
-from .learners import calibrated_in_folds, seeded, user_families
+from .learners import calibrated_in_folds, kit_for, seeded
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,24 +59,13 @@ class OwnPredictions:
         chosen = first[np.searchsorted(held_out, rows)]
         return replace(self, **{k: values[chosen] for k, values in vars(self).items()})
 
-    def losses(self, held_out: HeldOutLabels) -> dict[str, Loss]:
-        """Its loss in each measure; the balanced error at the better threshold."""
-        losses = {
-            m: held_out.loss(
-                m, self.scores if m in RANKING_LOSSES else self.probabilities
-            )
-            for m in held_out.measures
-        }
-        losses["error"] = held_out.mistakes(self.decisions, balanced=False)
-        as_predicted = held_out.mistakes(self.decisions, balanced=True)
-        if as_predicted.value < losses["balanced_error"].value:
-            losses["balanced_error"] = as_predicted
-        return losses
+    def losses(self, held_out: HeldOut) -> dict[str, Loss]:
+        return held_out.own_losses(self.probabilities, self.decisions, self.scores)
 
 
 @dataclass(frozen=True, eq=False)
 class OwnModel:
-    """The user's classifier, with the rows, labels and groups that it is to get."""
+    """The user's model, with the rows, labels and groups that it is to get."""
 
     estimator: Any
     sample: Sample
@@ -115,8 +104,7 @@ class OwnModel:
         """The model as a blend can fit it; None if it needs more than X and y."""
         if self.sample.is_pairwise or self.groups is not None:
             return None
-        (family,) = user_families({"model": self.estimator}, 1, 0)
-        return family.learners["model"]
+        return kit_for(self.sample.target).as_learner("model", self.estimator, 1)
 
     def predict(
         self, splits: list[Fold], options: GraphOptions, caller: str
@@ -138,7 +126,7 @@ class OwnModel:
                 scores[lacking], labels, folds[lacking]
             )
         # Among many classes, scores need not be comparable from row to row.
-        is_binary = len(self.sample.classes) == 2
+        is_binary = probabilities.shape[1] == 2
         return OwnPredictions(
             rows,
             folds,
@@ -160,6 +148,9 @@ class OwnModel:
             with config_context(enable_metadata_routing=True):
                 model.fit(X_train, y_train, groups=self.groups[split.train])
 
+        if not self.sample.target.is_classes:
+            values = self.sample.target.predictions_of(model, X_test)
+            return values, np.zeros(len(values), np.intp), values
         decisions = class_indicators(model, X_test, classes).argmax(axis=1)
         scores = _decision_scores(model, X_test, classes)
         if scores is not None and not hasattr(model, "predict_proba"):
@@ -168,12 +159,12 @@ class OwnModel:
         return probabilities, decisions, probabilities if scores is None else scores
 
 
-def user_splits(cv: Any, X: Any, y: Any, groups: Any) -> list[Fold] | None:
+def user_splits(cv: Any, sample: Sample, groups: Any) -> list[Fold] | None:
     """The splits that `cross_val_score` would use, or None if we are to make them."""
     if isinstance(cv, Integral):
         return None
-    splitter = check_cv(cv, y, classifier=True)
-    return splits_of(splitter, X, y, groups=groups)
+    splitter = check_cv(cv, sample.y, classifier=sample.target.is_classes)
+    return splits_of(splitter, sample.X, sample.y, groups=groups)
 
 
 def without_repeats(splits: Sequence[Fold]) -> list[tuple[IntArray, IntArray]]:

@@ -16,6 +16,7 @@ from .._data import (
     FoldPlan,
     RowOrder,
     Sample,
+    Target,
     check_raw_sample,
     numbers_in,
     order_raw_rows,
@@ -48,6 +49,8 @@ class LearnerRows:
     encoder: Any = None
     #: What the encoder left out or could not read.
     omissions: tuple[Finding, ...] = ()
+    #: The columns behind rows that came encoded.
+    known_sources: tuple[SourceColumn, ...] | None = None
 
     @cached_property
     def fold_step(self) -> Any:
@@ -55,7 +58,7 @@ class LearnerRows:
         assert self.numeric is not None
         # In seeded order, since rows that are sorted by label agree with the next.
         rows = self.numeric.take(self.order(seed=0).rows)
-        step = CategoryScores()
+        step = CategoryScores(is_numeric=not rows.target.is_classes)
         return step if clone(step).fit(rows.X, rows.y).means_ else None
 
     @property
@@ -67,11 +70,15 @@ class LearnerRows:
     def of_dataset(cls, dataset: Dataset) -> Self:
         """The rows of a table that is already encoded."""
         sample = dataset.as_sample()
-        return cls(sample, sample, omissions=omissions_in(dataset.findings))
+        return cls(
+            sample, sample, None, omissions_in(dataset.findings), dataset.sources
+        )
 
     @cached_property
     def sources(self) -> tuple[SourceColumn, ...]:
         """The columns of X that the default learners use, in the order of the rows."""
+        if self.known_sources is not None:
+            return self.known_sources
         if isinstance(self.encoder, TableEncoder):
             features, _ = self.encoder._read(self.given.X)
             return source_columns(features, self.encoder.output_columns_)
@@ -154,7 +161,9 @@ class LearnerRows:
         return Pipeline([("encoder", self.encoder), ("model", model_of_numbers)])
 
 
-def check_learner_rows(X: Any, y: Any, groups: Any, needs_numbers: bool) -> LearnerRows:
+def check_learner_rows(
+    X: Any, y: Any, groups: Any, needs_numbers: bool, kind: type[Target] = Target
+) -> LearnerRows:
     """Check y and groups, and encode X if it is no matrix of finite numbers."""
     try:
         numbers, encoder = check_features(X), None
@@ -166,7 +175,7 @@ def check_learner_rows(X: Any, y: Any, groups: Any, needs_numbers: bool) -> Lear
         except (TypeError, ValueError):
             if needs_numbers:
                 raise
-    given = check_raw_sample(X, y, groups)
+    given = check_raw_sample(X, y, groups, kind)
     numeric = None if numbers is None else replace(given, X=numbers)
     omissions = omissions_in(getattr(encoder, "findings_", ())) if needs_numbers else ()
     return LearnerRows(given, numeric, encoder, omissions)

@@ -9,6 +9,7 @@ from sklearn.base import clone
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._data import Fold, Sample
+from .._progress import begin
 from .._typing import FloatArray
 from ._rows import LearnerRows
 from .learners import Family, learner_settings
@@ -24,11 +25,9 @@ class _Task:
 
     def run(self) -> dict[str, FloatArray | str]:
         """Per learner, its held-out probabilities or the reason that it failed."""
-        seen = np.unique(self.train.labels)
-        if len(seen) == 1:
-            certain = np.zeros((len(self.test.labels), len(self.test.classes)))
-            certain[:, seen] = 1
-            return dict.fromkeys(self.family.learners, certain)
+        if self.train.target.is_constant:
+            only = self.train.target.take(np.zeros(len(self.test.labels), np.intp))
+            return dict.fromkeys(self.family.learners, only.as_outputs())
         with learner_settings(self.family.is_default):
             try:
                 views = self._views()
@@ -90,6 +89,7 @@ def predict_in_folds(
 def announced(folds: Sequence[Fold], caller: str | None, what: str) -> Iterator[Fold]:
     """The folds, with a line of progress before each if a caller is named."""
     for number, fold in enumerate(folds, start=1):
+        begin(f"{what}, fold {number} of {len(folds)}")
         if caller:
             print(f"[{caller}] {what}, fold {number} of {len(folds)}", flush=True)
         yield fold

@@ -11,6 +11,10 @@ from ._folds import Fold as Fold
 from ._folds import FoldPlan as FoldPlan
 from ._folds import plan_folds as plan_folds
 from ._folds import splits_of as splits_of
+from ._numeric_target import TASKS as TASKS
+from ._numeric_target import NumericTarget as NumericTarget
+from ._numeric_target import check_task as check_task
+from ._numeric_target import target_kind as target_kind
 from ._options import BACKENDS as BACKENDS
 from ._options import GraphOptions as GraphOptions
 from ._options import check_options as check_options

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import StratifiedGroupKFold, check_cv
 
-from .._statistics import HeldOutLabels, in_order_of_appearance
+from .._statistics import HeldOut, in_order_of_appearance
 from .._typing import FloatArray, Floats, IntArray
 from ._dependence import Dependence
 from ._sample import Sample, count_rows
@@ -63,7 +63,7 @@ class FoldPlan:
         """Whether these splits put rows that belong together on both sides."""
         return _leak(splits, self.sample.units, self.dependence)
 
-    def losses(self, confidence_level: float = 0.95) -> HeldOutLabels:
+    def losses(self, confidence_level: float = 0.95) -> HeldOut:
         """What scores predictions of the held-out rows."""
         target, units = self.sample.target, self.sample.units
         return target.losses(self.rows, units, self.originals, confidence_level)

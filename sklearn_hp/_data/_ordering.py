@@ -5,6 +5,7 @@ random, blind to how the data was sorted, and the same for the same set of rows.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -46,13 +47,17 @@ def order_rows(sample: Sample, seed: int, *, by_label: bool = False) -> RowOrder
         return RowOrder(rows, None, 0)
 
     tie_sets = np.cumsum(is_new, dtype=np.int32) - 1
-    keys = [sample.labels[rows]] if by_label else []
+    keys = [_label_key(sample)[rows]] if by_label else []
     if sample.groups is not None:
         keys.append(sample.groups[rows])
     if keys:
         rows = rows[np.lexsort([*keys, tie_sets])]
     shuffle = rng.permutation(n_rows)
     return RowOrder(rows[shuffle], tie_sets[shuffle], n_duplicates)
+
+
+def _label_key(sample: Sample) -> Any:
+    return sample.labels if sample.target.is_classes else sample.y
 
 
 def order_raw_rows(sample: Sample, seed: int) -> RowOrder:

@@ -94,6 +94,7 @@ def check_sample(
     metric: object = "euclidean",
     known_classes: NDArray[Any] | None = None,
     is_fold: bool = False,
+    kind: type[Target] = Target,
 ) -> Sample:
     """Check the input of `fit`, or with ``is_fold`` that of `score`.
 
@@ -103,19 +104,21 @@ def check_sample(
     X = check_features(X, metric)
     if metric == "precomputed":
         check_distance_matrix(X)
-    sample = _with_target(X, X.shape[0], y, groups, is_fold)
+    sample = _with_target(X, X.shape[0], y, groups, kind, is_fold)
     if known_classes is not None:
         sample.target.warn_of_missing_classes(known_classes)
     return replace(sample, is_pairwise=True) if metric == "precomputed" else sample
 
 
-def check_raw_sample(X: Any, y: Any, groups: Any = None) -> Sample:
+def check_raw_sample(
+    X: Any, y: Any, groups: Any = None, kind: type[Target] = Target
+) -> Sample:
     """Check y and groups, and leave X to whatever will transform it."""
     _require_target(y)
     if X is None or np.isscalar(X):
         raise ValueError(f"X must hold one entry for each row; got {X!r}.")
     (X,) = indexable(X)
-    return _with_target(X, count_rows(X), y, groups)
+    return _with_target(X, count_rows(X), y, groups, kind)
 
 
 def as_numbers(sample: Sample) -> Sample | None:
@@ -140,9 +143,9 @@ def _require_target(y: Any) -> None:
 
 
 def _with_target(
-    X: Any, n_rows: int, y: Any, groups: Any, is_fold: bool = False
+    X: Any, n_rows: int, y: Any, groups: Any, kind: type[Target], is_fold: bool = False
 ) -> Sample:
-    target = Target.check(y, n_rows, is_fold)
+    target = kind.check(y, n_rows, is_fold)
     if groups is not None:
         names, groups = encode_column(groups, "groups", n_rows)
         if len(names) < 2:

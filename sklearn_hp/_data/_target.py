@@ -1,4 +1,7 @@
-"""What is to be predicted, and all that is particular to its being a class."""
+"""What is to be predicted, and all that is particular to its being a class.
+
+`NumericTarget` overrides that for a number.
+"""
 
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -7,7 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._statistics import HeldOutLabels
+from .._statistics import HeldOut, HeldOutLabels, LabelledGraph, count_cross_edges
 from .._typing import FloatArray, IntArray
 from .._warnings import warn
 from ..exceptions import MissingClassWarning
@@ -56,13 +59,43 @@ class Target:
         ends = self.labels[edges]
         return np.asarray(ends[:, 0] != ends[:, 1], dtype=np.float64)
 
+    @property
+    def chance(self) -> float:
+        """What an edge between two random rows adds, on average."""
+        shares = np.bincount(self.labels) / len(self.labels)
+        return float(1 - shares @ shares)
+
+    def edge_rate(self, graph: LabelledGraph) -> float:
+        """What a graph's edges add, on average."""
+        return count_cross_edges(graph).rate
+
+    def without_outliers(self) -> Self:
+        """A target of which no few rows can decide a comparison."""
+        return self
+
+    def as_outputs(self) -> FloatArray:
+        """Per row, the prediction that would be exactly right."""
+        return np.asarray(
+            self.labels[:, None] == np.arange(len(self.classes)), np.float64
+        )
+
+    def like(self, y: Any) -> Self:
+        """The target of other rows, in the form that learners get, as from a sampler."""
+        return replace(
+            self, labels=np.searchsorted(learner_classes(self.classes), np.ravel(y))
+        )
+
+    @property
+    def is_constant(self) -> bool:
+        return bool(self.labels.min() == self.labels.max())
+
     def predictions_of(self, model: Any, X: Any) -> FloatArray:
         """A fitted model's predictions, in the form that `losses` scores."""
         return class_probabilities(model, X, self.classes)
 
     def losses(
         self, rows: IntArray, units: IntArray, learned_from: IntArray, level: float
-    ) -> HeldOutLabels:
+    ) -> HeldOut:
         """What scores predictions of `rows`, by models of the rows `learned_from`."""
         labels = self.labels.astype(np.intp)
         prior = np.bincount(labels[learned_from], minlength=len(self.classes)) / len(
@@ -129,7 +162,8 @@ def _check_classes(classes: NDArray[Any], n_rows: int, is_fold: bool) -> None:
         if len(fractions):
             raise ValueError(
                 f"Unknown label type: continuous. y holds {fractions[0]:g}, so it "
-                "looks like a regression target. Pass class labels, or bin it."
+                "looks like a regression target. check_headroom, assess, "
+                "MetaLearningScorer and compare_preprocessing take one."
             )
     if len(classes) < 2:
         advice = "At least two classes are needed."

@@ -87,13 +87,14 @@ def diagnose(
     ``are_stretches``, each class is expected to come as one run of rows.
     """
     order = order or order_rows(sample, seed, by_label=True)
+    sample = replace(sample, target=sample.target.without_outliers())
     found = _of_copies(sample, order)
     if sample.groups is not None and times is None:
         return found
     space = Space.of(sample, _distinct(order))
     if len(space.rows) < _MIN_ROWS and times is None:
         return found
-    rows = np.arange(len(order.rows)) if as_given is None else as_given
+    rows = np.arange(len(order.rows), dtype=np.int32) if as_given is None else as_given
     if times is not None:
         return _with_series(
             found, series_by(space, rows, times), sources, is_named=True
@@ -210,7 +211,9 @@ def _with_series(
     n_rows = len(series.space.sample.labels)
     places = np.zeros(n_rows, np.intp)
     stretch = n_rows / len(series.rows)
-    places[series.rows] = np.searchsorted(series.times, series.times) * stretch
+    is_new = np.append(True, np.diff(series.times) != 0)
+    n_earlier = np.maximum.accumulate(np.arange(len(is_new)) * is_new)
+    places[series.rows] = n_earlier * stretch
     if found.copies is not None:
         of_set = np.zeros(n_rows, np.intp)
         np.maximum.at(of_set, found.copies, places)

@@ -28,6 +28,8 @@ class Leak:
     stranger_error: float
     #: The difference, in standard errors, as in McNemar's test.
     z: float
+    #: For a numeric target the errors are of ranks, and mean nothing to a reader.
+    is_of_classes: bool
 
     @classmethod
     def of(
@@ -38,7 +40,9 @@ class Leak:
             for others in (related, strangers)
         )
         z = (far - near).sum() / max(np.linalg.norm(far - near), 1e-12)
-        return cls(float(near.mean()), float(far.mean()), float(z))
+        return cls(
+            float(near.mean()), float(far.mean()), float(z), sample.target.is_classes
+        )
 
     @property
     def is_clear(self) -> bool:

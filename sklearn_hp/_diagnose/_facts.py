@@ -157,6 +157,12 @@ def _assumed(found: str, leak: Leak, columns: tuple[str, ...] = ()) -> Fact:
 
 
 def _both_ways(leak: Leak) -> str:
+    if not leak.is_of_classes:
+        share = leak.related_error / (leak.stranger_error or 1)
+        return (
+            f"Going by the nearest row leaves {share:.0%} of the squared error in rank "
+            "that is left if it must come from another set."
+        )
     return (
         f"Going by the nearest row errs on {percent(leak.related_error)} of such rows, "
         f"and on {percent(leak.stranger_error)} if it must come from another set."

@@ -2,11 +2,12 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
+from scipy import sparse, stats
 from sklearn.tree import DecisionTreeClassifier
 
 from .._phrases import percent, quoted_list, the_column
 from .._tables import Dataset, Feature, Finding, TableOptions, position_name
+from .._typing import FloatArray
 
 # A leak removes all but this share of the errors of always guessing the largest class.
 _REMAINING_ERRORS = 0.05
@@ -15,6 +16,8 @@ _MIN_BASELINE_ERRORS = 10
 # A rule with one answer for each value would memorize values rarer than this.
 _MIN_ROWS_PER_VALUE = 5
 _DOMINANT_SHARE = 0.55
+# Rank correlations at which one column is another, and can stand in for another.
+_SAME_ORDER, _STANDS_IN = 0.999, 0.8
 
 
 def find_leaks(dataset: Dataset) -> dict[str, float]:
@@ -31,6 +34,8 @@ def find_leaks(dataset: Dataset) -> dict[str, float]:
 
 def leak_findings(dataset: Dataset, options: TableOptions) -> list[Finding]:
     """Report the columns that `find_leaks` finds."""
+    if dataset.values is not None:
+        return _leaks_of_number(dataset, options)
     leaks = find_leaks(dataset)
     if not leaks:
         return []
@@ -42,11 +47,38 @@ def leak_findings(dataset: Dataset, options: TableOptions) -> list[Finding]:
             f"Columns {quoted_list(names)} each alone give the label of at least "
             f"{accuracy}"
         )
-    advice = (
-        "If such a column is derived from the label, or would not be known in time, "
+    message += " of the rows."
+    return [Finding("label_leak", message, _advice(options), tuple(names))]
+
+
+def _advice(options: TableOptions) -> str:
+    return (
+        "If such a column is derived from the target, or would not be known in time, "
         f"leave it out with {options.spell('drop')}. If not, the problem is this easy."
     )
-    return [Finding("label_leak", f"{message} of the rows.", advice, tuple(names))]
+
+
+def _leaks_of_number(dataset: Dataset, options: TableOptions) -> list[Finding]:
+    target = stats.rankdata(dataset.values)
+    names = tuple(
+        feature.name
+        for feature in dataset.features
+        if len(target) > 2 * _MIN_BASELINE_ERRORS
+        and _goes_with(feature, target, _SAME_ORDER)
+    )
+    message = f"The target rises or falls exactly with {quoted_list(names)}."
+    return [Finding("label_leak", message, _advice(options), names)] if names else []
+
+
+def _goes_with(feature: Feature, ranks: FloatArray, least: float) -> bool:
+    """Whether its rank correlation with these ranks is at least this strong."""
+    known = ~np.isnan(feature.values) & ~np.isnan(ranks)
+    if feature.is_coded or 2 * known.sum() < len(known):
+        return False
+    own, ranks = stats.rankdata(feature.values[known]), ranks[known]
+    return bool(
+        np.ptp(own) and np.ptp(ranks) and abs(np.corrcoef(own, ranks)[0, 1]) >= least
+    )
 
 
 def _errors_of(feature: Feature, dataset: Dataset, allowed: float) -> float:
@@ -87,9 +119,18 @@ def _errors_of_sparse_columns(dataset: Dataset, allowed: float) -> dict[str, flo
 
 
 def dominant_column_findings(
-    signal: dict[str, float], options: TableOptions
+    dataset: Dataset, signal: dict[str, float], options: TableOptions
 ) -> list[Finding]:
-    """Report a column on which most of the best model's predictions hang."""
+    """Report a column on which most predictions hang, if no other could replace it."""
+
+    def is_replaceable(name: str) -> bool:
+        own = next((f for f in dataset.features if f.name == name), None)
+        if own is None or own.is_coded:
+            return False
+        ranks = stats.rankdata(own.values, nan_policy="omit")
+        others = (feature for feature in dataset.features if feature is not own)
+        return any(_goes_with(feature, ranks, _STANDS_IN) for feature in others)
+
     return [
         Finding(
             "dominant_column",
@@ -100,5 +141,5 @@ def dominant_column_findings(
             (name,),
         )
         for name, share in signal.items()
-        if share >= _DOMINANT_SHARE
+        if share >= _DOMINANT_SHARE and not is_replaceable(name)
     ]

@@ -18,7 +18,7 @@ from sklearn.utils.extmath import row_norms
 
 from .._graphs import Points, nearest_neighbors
 from .._typing import FloatArray, IntArray
-from ._evidence import MIN_SETS, Leak, are_classes, are_subjects, linked_sets
+from ._evidence import MIN_SETS, Leak, are_subjects, linked_sets
 from ._space import Neighborhoods, Space
 
 N_PROBES = 512
@@ -86,9 +86,9 @@ def find_near_copies(space: Space, first: Neighborhoods) -> NearCopies | None:
     sizes = counts[counts > 0] + 1
     size = int(np.median(sizes))
     n_sets = len(space.rows) * (1 / sizes).sum() / len(counts)
-    if are_classes(
-        space.sample, n_sets + np.mean(counts == 0) * len(space.rows) / size
-    ):
+    strata = space.sample.target.strata
+    class_sizes = np.bincount(strata[space.rows])[strata[probes.rows[counts > 0]]]
+    if np.median(class_sizes / sizes) < 2.5:  # Each set may simply be a class.
         return None
     if not are_subjects(n_sets, size):
         is_open = leak.is_clear and n_sets >= MIN_SETS

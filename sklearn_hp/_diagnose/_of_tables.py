@@ -39,6 +39,6 @@ def acted_on(dataset: Dataset, diagnosis: Diagnosis) -> Dataset:
         )
     if is_series or len(rows) < len(dataset.y):
         present, y = np.unique(dataset.y[rows], return_inverse=True)
-        classes = tuple(dataset.classes[k] for k in present)
+        classes = tuple(dataset.classes[k] for k in present if dataset.classes)
         dataset = replace(dataset.take(rows), y=y, classes=classes)
     return replace(dataset, groups=groups, is_series=is_series)

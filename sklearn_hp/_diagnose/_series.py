@@ -40,7 +40,8 @@ class Series:
     """Rows in order of time, on which labels persist."""
 
     space: Space
-    #: The rows of X in order of time, and their times.
+    #: The rows of X in order of time, and their times. Those are NaN if only the order
+    #: is known, so that no two are equal.
     rows: IntArray
     times: FloatArray
     #: A row's successor is the most similar of this many next rows.
@@ -135,13 +136,11 @@ class Series:
 
         At each time, the rows are assigned to the series whose last rows are nearest.
         """
+        if self.width == 1:
+            return None
         steps = np.split(self.rows, np.flatnonzero(np.diff(self.times)) + 1)
         sizes = [len(rows) for rows in steps]
-        if (
-            self.width == 1
-            or np.median(sizes) < _MIN_SERIES
-            or max(sizes) > _MAX_SERIES
-        ):
+        if np.median(sizes) < _MIN_SERIES or max(sizes) > _MAX_SERIES:
             return None
         members = np.full(len(self.space.sample.labels), -1)
         last, near, far = steps[0].copy(), [], []
@@ -197,7 +196,7 @@ def _any_series(
             ):
                 return series
 
-    series = Series(timeless, rows, np.arange(len(rows), dtype=np.float64), 1)
+    series = Series(timeless, rows, np.broadcast_to(np.nan, len(rows)), 1)
     if labels_persist(series) and _some_column_drifts(series):
         return series
     return _as_interleaved_panel(series, first)

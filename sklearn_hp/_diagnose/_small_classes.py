@@ -12,6 +12,8 @@ _MIN_CLASS_SIZE = 10
 
 def rare_class_findings(dataset: Dataset) -> list[Finding]:
     """Report classes so small that their rows must be joined to other classes."""
+    if not dataset.classes:
+        return []
     sizes = zip(dataset.class_counts.tolist(), dataset.classes, strict=True)
     rare = [
         f"{quoted(label)} ({counted(size, 'row')})"

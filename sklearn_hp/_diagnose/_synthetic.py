@@ -21,7 +21,8 @@ _SEARCHES = ((8, 48), (48, 512))
 
 def find_synthetic_rows(space: Space, first: Neighborhoods) -> IntArray | None:
     """The rows of X that lie between two others of their class, if many do."""
-    fractional = None if space.sample.is_pairwise else _interpolated_columns(space)
+    applies = space.sample.target.is_classes and not space.sample.is_pairwise
+    fractional = _interpolated_columns(space) if applies else None
     if fractional is None:
         return None
     space = fractional

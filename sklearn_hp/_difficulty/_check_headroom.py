@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import is_classifier
+from sklearn.base import is_classifier, is_regressor
 
 from .._crossfit import (
     BalancedVotes,
@@ -19,15 +19,26 @@ from .._crossfit import (
     check_size_for_defaults,
     cross_fit,
     model_of_given_rows,
+    n_steps_of_cross_fit,
     user_splits,
     without_repeats,
 )
-from .._data import Fold, FoldPlan, GraphOptions, check_options
+from .._data import (
+    Fold,
+    FoldPlan,
+    GraphOptions,
+    NumericTarget,
+    Target,
+    check_options,
+    target_kind,
+)
 from .._diagnose import warn_of
-from .._statistics import MEASURES, HeldOutLabels, Loss, check_confidence_level
+from .._progress import progress
+from .._statistics import MEASURES, HeldOut, HeldOutLabels, Loss, check_confidence_level
 from .._typing import Seed
 from ._headroom import Details, Headroom
 from ._prospects import Prospect
+from ._segments import find_segments
 
 _OWN = "your model"
 _CALLER = "check_headroom"
@@ -45,6 +56,7 @@ def check_headroom(
     n_jobs: int | None = None,
     random_state: Seed = 0,
     verbose: int = 0,
+    task: str = "auto",
 ) -> Headroom:
     """Ask what will help: a better model, more rows or better features.
 
@@ -54,17 +66,16 @@ def check_headroom(
 
     Parameters
     ----------
-    estimator : classifier, or array-like of shape (n_samples, n_classes) or \
-(n_samples,)
-        Your classifier or pipeline, of which clones are fitted, or its out-of-fold
-        probabilities. Their columns are the classes in sorted order, or in a data frame
-        by name, and a single column is the second of two classes. A classifier with
-        only a decision function is calibrated.
+    estimator : estimator, or array-like of shape (n_samples, n_classes) or (n_samples,)
+        Your classifier, regressor or pipeline, of which clones are fitted, or its
+        out-of-fold predictions. Probabilities have the classes in sorted order, or in a
+        data frame by name, and a single column is the second of two classes. A
+        classifier with only a decision function is calibrated.
     X : array-like, sparse matrix, table or list of texts, of length n_samples
         The rows, which reach your model as they are. Unless they are finite numbers,
         the other learners see them through a :class:`TableEncoder`.
     y : array-like of shape (n_samples,)
-        The class of each row.
+        The class of each row, or its number.
     estimators : estimator, list or dict, default=None
         More rivals, such as LightGBM or a pretrained model. They get X as it is, run
         beside the defaults, and join the blend.
@@ -83,6 +94,9 @@ def check_headroom(
         Decides the folds, and seeds every step that has no seed.
     verbose : int, default=0
         Above 0, print progress.
+    task : {"auto", "classification", "regression"}, default="auto"
+        "auto" goes by the estimator. With predictions, the target is a number if it has
+        fractions, or if it has over two values and there is one prediction for each row.
 
     Returns
     -------
@@ -107,25 +121,30 @@ def check_headroom(
     options = check_options(n_jobs=n_jobs, random_state=random_state, verbose=verbose)
     check_confidence_level(confidence_level)
     is_model = _is_model(estimator)
-    data = check_learner_rows(X, y, groups, needs_numbers=True)
+    data = check_learner_rows(X, y, groups, True, _kind(task, y, estimator, is_model))
     check_size_for_defaults(data.given)
-    splits = user_splits(cv, data.given.X, data.given.y, groups)
+    splits = user_splits(cv, data.given, groups)
     data, plan, findings = data.split(
         cv if splits is None else without_repeats(splits), options.seed
     )
     warn_of(findings)
     held_out = plan.losses(confidence_level).by_folds(plan.fold_of_rows())
     if not held_out.baseline(held_out.squared) > 0:
-        raise ValueError("cv holds out rows of only one class. Use other folds.")
+        raise ValueError(
+            "cv holds out rows of only one class or value. Use other folds."
+        )
 
     is_split_known, splits = splits is not None, splits or plan.folds
-    if is_model:
-        model = OwnModel.of(estimator, data.given, y, groups, options.seed)
-        entry = _entry_of_model(model, splits, plan, options)
-    else:
-        entry = _entry_of_predictions(estimator, splits, plan, is_split_known)
-    known = [] if entry.doubt else [entry.as_candidate(plan)]
-    fit = cross_fit(data, plan, options, _CALLER, estimators=estimators, known=known)
+    with progress(len(splits) + n_steps_of_cross_fit(len(plan.folds)), not verbose):
+        if is_model:
+            model = OwnModel.of(estimator, data.given, y, groups, options.seed)
+            entry = _entry_of_model(model, splits, plan, options)
+        else:
+            entry = _entry_of_predictions(estimator, splits, plan, is_split_known)
+        known = [] if entry.doubt else [entry.as_candidate(plan)]
+        fit = cross_fit(
+            data, plan, options, _CALLER, estimators=estimators, known=known
+        )
     headroom = _compare(fit, held_out, entry)
     return replace(headroom, notes=(*(f.message for f in findings), *headroom.notes))
 
@@ -178,7 +197,7 @@ def _entry_of_predictions(
     return _Entry(None, reported, reported.first_of(plan.rows), doubt=doubt)
 
 
-def _compare(fit: OutOfFold, held_out: HeldOutLabels, entry: _Entry) -> Headroom:
+def _compare(fit: OutOfFold, held_out: HeldOut, entry: _Entry) -> Headroom:
     plan, own = fit.plan, entry.compared
     on_splits = plan.sample.target.losses(
         entry.reported.rows,
@@ -213,6 +232,9 @@ def _compare(fit: OutOfFold, held_out: HeldOutLabels, entry: _Entry) -> Headroom
         attained={m: max(c.value, outlooks[m].losses[-1]) for m, c in compared.items()},
         recalibrated=_recalibrated(held_out, own, prospects, gains),
         has_skill=has_skill,
+        segments=find_segments(
+            fit, prospects[held_out.squared].predictions, None if entry.doubt else own
+        ),
         estimators={
             m: _best_model(fit, held_out, m, prospect, entry if is_own[m] else None)
             for m, prospect in prospects.items()
@@ -231,9 +253,7 @@ def _compare(fit: OutOfFold, held_out: HeldOutLabels, entry: _Entry) -> Headroom
         },
         gain_interval=gains,
         limit=shown({m: outlook.limit for m, outlook in outlooks.items()}),
-        balanced_error_as_predicted=on_splits.mistakes(
-            entry.reported.decisions, balanced=True
-        ).value,
+        balanced_error_as_predicted=_as_predicted(on_splits, entry.reported),
         confidence_level=held_out.confidence_level,
         n_samples=len(plan.rows),
         notes=_notes(entry, compared),
@@ -241,8 +261,15 @@ def _compare(fit: OutOfFold, held_out: HeldOutLabels, entry: _Entry) -> Headroom
     )
 
 
+def _as_predicted(held_out: HeldOut, own: OwnPredictions) -> float:
+    """The balanced error at the model's own threshold; NaN for a numeric target."""
+    if not isinstance(held_out, HeldOutLabels):
+        return np.nan
+    return held_out.mistakes(own.decisions, balanced=True).value
+
+
 def _gain_interval(
-    held_out: HeldOutLabels, gain: Loss, has_skill: bool
+    held_out: HeldOut, gain: Loss, has_skill: bool
 ) -> tuple[float, float]:
     # Where there is nothing to learn, what a fold's rows teach by chance counts against
     # the other folds' predictions. That covariance is as large as the rows' variance
@@ -252,14 +279,17 @@ def _gain_interval(
 
 
 def _recalibrated(
-    held_out: HeldOutLabels,
+    held_out: HeldOut,
     own: OwnPredictions,
     prospects: dict[str, Prospect],
     gains: dict[str, tuple[float, float]],
 ) -> dict[str, float]:
     """The losses after Platt's scaling, in the measures whose room it closes."""
     with_room = [measure for measure, (low, _) in gains.items() if low > 0]
-    if not with_room or gains["roc_auc"][0] > 0:
+    if (
+        not (with_room and isinstance(held_out, HeldOutLabels))
+        or gains["roc_auc"][0] > 0
+    ):
         return {}
     logits = np.log(own.probabilities + 1e-4)
     calibrated = calibrated_in_folds(logits, held_out.labels, own.folds)
@@ -274,7 +304,7 @@ def _recalibrated(
 
 def _best_model(
     fit: OutOfFold,
-    held_out: HeldOutLabels,
+    held_out: HeldOut,
     measure: str,
     prospect: Prospect,
     winner: _Entry | None,
@@ -282,15 +312,11 @@ def _best_model(
     """The user's model if it is the `winner`, and otherwise the best of the others."""
     is_balanced = measure == "balanced_error"
     if winner is not None and winner.model is not None:
-        as_predicted = held_out.mistakes(winner.compared.decisions, balanced=True)
-        at_threshold = held_out.loss(measure, winner.compared.probabilities)
-        member = winner.model.as_member()
-        if (
-            is_balanced
-            and at_threshold.value < as_predicted.value
-            and member is not None
-        ):
-            return BalancedVotes(member)
+        member, own = winner.model.as_member(), winner.compared
+        if is_balanced and member is not None:
+            at_threshold = held_out.loss(measure, own.probabilities).value
+            if at_threshold < _as_predicted(held_out, own):
+                return BalancedVotes(member)
         return winner.model.estimator
     model = model_of_given_rows(prospect.plainest(fit, held_out, measure), fit.rows)
     return BalancedVotes(model) if is_balanced else model
@@ -318,9 +344,21 @@ def _is_model(estimator: Any) -> bool:
     if not hasattr(estimator, "fit"):
         return False
     is_instance = hasattr(estimator, "get_params") and not isinstance(estimator, type)
-    if not (is_instance and is_classifier(estimator)):
+    if not (is_instance and (is_classifier(estimator) or is_regressor(estimator))):
         raise ValueError(
-            "estimator must be an instance of a scikit-learn classifier, a pipeline "
-            f"that ends in one, or out-of-fold probabilities; got {estimator!r}."
+            "estimator must be an instance of a scikit-learn classifier or regressor, "
+            f"a pipeline that ends in one, or out-of-fold predictions; got {estimator!r}."
         )
     return True
+
+
+def _kind(task: str, y: Any, estimator: Any, is_model: bool) -> type[Target]:
+    kind = target_kind(task, y, estimator if is_model else None)
+    if is_model and kind.is_classes != is_classifier(estimator):
+        raise ValueError(f"task={task!r} does not suit {type(estimator).__name__}.")
+    if is_model or task != "auto" or np.shape(estimator)[1:] not in ((), (1,)):
+        return kind
+    # One number for each row can be a probability only if there are two classes.
+    values = np.asarray(y)
+    has_many = values.dtype.kind in "iuf" and len(np.unique(values)) > 2
+    return NumericTarget if has_many else kind

@@ -11,8 +11,9 @@ from sklearn.base import clone
 
 from .._extras import require
 from .._statistics import MEASURES, Outlook
-from ._headroom_text import headroom_text
+from ._headroom_text import headroom_html, headroom_text
 from ._prospects import Step, rows_would_help, worthwhile_gain
+from ._segments import Segment
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Details:
     #: Its loss after a change of threshold, where that is all that it lacks.
     recalibrated: Mapping[str, float]
     has_skill: bool
+    segments: tuple[Segment, ...]
     #: The unfitted best models.
     estimators: Mapping[str, Any]
 
@@ -46,8 +48,9 @@ class Headroom:
     The dicts have the keys "error", "balanced_error", "roc_auc", "log_loss", "brier"
     and "average_precision". The Brier score is summed over the classes, which for two
     is twice scikit-learn's default. With more classes, the ROC AUC and the average
-    precision are means over each class against the rest. Where a method takes a
-    `measure`, it is one of these keys, and None stands for the first.
+    precision are means over each class against the rest. For a numeric target the keys
+    are "r2", "rmse" and "mae". Where a method takes a `measure`, it is one of these
+    keys, and None stands for the first.
 
     Attributes
     ----------
@@ -68,13 +71,19 @@ class Headroom:
         The best value that these features allow with any number of rows, as the
         learning curve foretells it.
     balanced_error_as_predicted : float
-        The balanced error of your model's own predictions.
+        The balanced error of your model's own predictions; NaN for a numeric target.
     confidence_level : float
         The level of the intervals.
     n_samples : int
         The number of rows that were held out.
     notes : tuple of str
         What to know when reading the figures, such as that your splits leak.
+    segments : list of records
+        Where the error is. Each has a ``kind``, which is "fixable" if a better model
+        gains there and "noisy" if even the best errs; a ``rule`` in your own columns;
+        the ``rows`` that meet it, as a mask over X; the error of your ``model`` and of
+        the ``best``, or for a numeric target the RMSE; and the ``gain_interval``
+        between the two. The figures are from other rows than found the rule.
 
     Examples
     --------
@@ -99,6 +108,11 @@ class Headroom:
     notes: tuple[str, ...] = ()
     # A result that release 0.2.0 stored has none.
     _details: Details | None = None
+
+    @property
+    def segments(self) -> list[Segment]:
+        """Where a better model gains, and where even the best errs."""
+        return [] if self._details is None else list(self._details.segments)
 
     def next_step(self, measure: str | None = None) -> Step:
         """Say what will help: a better model, more rows or better features.
@@ -253,6 +267,9 @@ class Headroom:
 
     def __repr__(self) -> str:
         return headroom_text(self)
+
+    def _repr_html_(self) -> str:
+        return headroom_html(self)
 
     def _key(self, measure: str | None) -> str:
         keys = list(self.model)

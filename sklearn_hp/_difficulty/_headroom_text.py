@@ -1,8 +1,11 @@
 """A `Headroom` in words: its table, its notes and its conclusion."""
 
+import html
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .._layout import paragraph, table_lines
+from .._phrases import visible
 from .._statistics import MEASURES
 from ._prospects import rows_sentence
 
@@ -11,13 +14,64 @@ if TYPE_CHECKING:
 
 # A gain is in doubt if its interval reaches this many times what is worthwhile.
 _VAGUE = 4
+_SEGMENT_TITLES = {
+    "fixable": "Where a better model gains",
+    "noisy": "Where even the best model errs, so that features are needed",
+}
 
 
 def headroom_text(result: "Headroom") -> str:
     lines = table_lines(table_rows(result), "<>>>>>")
     for text in remarks(result):
         lines += paragraph(text)
-    return "\n".join([*lines, "", *paragraph(conclusion(result))])
+    lines += ["", *paragraph(conclusion(result))]
+    for title, rows in _segment_tables(result):
+        lines += ["", title]
+        for rule, figures in rows:
+            lines += paragraph(rule, "  ", "    ") + paragraph(figures, "      ")
+    return "\n".join(lines)
+
+
+def headroom_html(result: "Headroom") -> str:
+    """The same for a notebook, with the conclusion first."""
+
+    def tag(name: str, text: str) -> str:
+        return f"<{name}>{html.escape(visible(text))}</{name}>"
+
+    def table(rows: Sequence[Sequence[str]], n_headers: int) -> str:
+        cells = (
+            "".join(tag("th" if i < n_headers else "td", cell) for cell in row)
+            for i, row in enumerate(rows)
+        )
+        return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
+
+    parts = [
+        f"<p>{tag('strong', conclusion(result))}</p>",
+        table(table_rows(result), 1),
+    ]
+    parts += [tag("p", text) for text in remarks(result)]
+    for title, rows in _segment_tables(result):
+        parts += [tag("h4", title), table(rows, 0)]
+    # The classes keep notebooks from typesetting text between $ signs.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _segment_tables(result: "Headroom") -> list[tuple[str, list[tuple[str, str]]]]:
+    kind = MEASURES["error" if "error" in result.model else "rmse"]
+    tables = []
+    for name, title in _SEGMENT_TITLES.items():
+        rows = [
+            (
+                segment.rule,
+                f"{segment.rows.mean():.0%} of the rows; {kind.name} "
+                f"{kind.spell(segment.model)} for your model, and "
+                f"{kind.spell(segment.best)} for the best",
+            )
+            for segment in result.segments
+            if segment.kind == name
+        ]
+        tables += [(title, rows)] if rows else []
+    return tables
 
 
 def table_rows(result: "Headroom") -> list[list[str]]:

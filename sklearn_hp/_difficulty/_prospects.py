@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, Self
 
-from .._crossfit import CLASS_PRIOR, Candidate, OutOfFold, is_plain
+from .._crossfit import BASELINES, Candidate, OutOfFold, is_plain
 from .._statistics import MEASURES, HeldOut, Loss, Outlook
 from .._typing import FloatArray
 
@@ -61,7 +61,7 @@ class Prospect:
         found = _predictions(fit)
         plain = [c for c in found if is_plain(c.estimator) and ties(found[c])]
         if held_out.has_skill(self.predictions):
-            plain = [c for c in plain if c.name != CLASS_PRIOR]
+            plain = [c for c in plain if c.name not in BASELINES]
         return min(
             plain,
             key=lambda c: held_out.guide(measure, found[c]).value,

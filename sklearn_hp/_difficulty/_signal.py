@@ -35,13 +35,13 @@ def column_signals(
     sample, fold = fit.rows.numeric, fit.plan.folds[0]
     assert sample is not None
     # A learner may fail on a class of which it is left too few rows.
-    of_each = even_sample(dataset.y[fold.train], _N_OF_EACH * len(dataset.classes))
+    of_each = even_sample(dataset.y[fold.train], _N_OF_EACH * len(sample.classes))
     chosen = np.union1d(np.arange(len(fold.train))[:_N_TRAINING], of_each)
     train = sample.take(fold.train[chosen])
     rows = np.resize(fold.test, _N_SHUFFLED)
     X = sample.X[rows]
     others = sample.X[np.random.default_rng(seed).permutation(rows)]
-    names = _likeliest_columns(dataset, train.X, train.y)
+    names = _likeliest_columns(dataset, train.X, train.labels)
     with learner_settings(is_default=True):
         fitted = fit.rows.of_numbers(best.estimator).fit(train.X, train.y)
 

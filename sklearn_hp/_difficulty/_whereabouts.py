@@ -15,6 +15,7 @@ from .._typing import FloatArray, IntArray
 _N_PAIRS = 5
 _N_HARDEST = 10
 _N_NEIGHBORS = 10
+_DEEP, _SHARE_OF_DEEP = 0.15, 0.35
 _N_EDGES_DRAWN = 500
 _MAX_COLUMNS_DRAWN = 2000
 
@@ -42,12 +43,22 @@ def confused_pairs(counts: IntArray, overlap: FloatArray) -> list[tuple[int, int
 def suspect_rows(
     dataset: Dataset,
     scores: FloatArray,
-    difficulty: FloatArray,
     probabilities: FloatArray | None,
 ) -> list[Suspect]:
-    """List the rows with the highest label error scores, if anything disputes them."""
-    rows = np.argsort(-scores, kind="stable")[:_N_HARDEST]
-    rows = rows[(scores[rows] > 0.5) | (difficulty[rows] > 0)]
+    """List the rows whose label is wrong if any is: those deep within another class.
+
+    Where classes overlap, some rows are surprising without being mislabelled. They are
+    the tail of many mistakes that are less clear, and none of them is listed.
+    """
+    # A row of a rare class is unlikely anywhere, so it is also judged at equal shares.
+    prior = (dataset.class_counts / len(scores))[dataset.y]
+    own, others = (1 - scores) / prior, scores / (1 - prior)
+    support = np.fmax(1 - scores, own / (own + others))
+    is_deep, is_missed = support < _DEEP, support < 0.5
+    n_deep, n_missed = (np.bincount(dataset.y, m) for m in (is_deep, is_missed))
+    is_deep &= (n_deep >= _SHARE_OF_DEEP * n_missed)[dataset.y]
+    rows = np.argsort(-np.where(is_deep, scores, 0), kind="stable")[:_N_HARDEST]
+    rows = rows[is_deep[rows]]
     if not rows.size:
         return []
     suspects = []
@@ -60,7 +71,14 @@ def suspect_rows(
         votes[label] = 0
         resembles = int(votes.argmax()) if votes.any() else None
         suspects.append(Suspect(row, disagreement, resembles))
-    return suspects
+    return [suspect for suspect in suspects if suspect.disagreement > 0.5]
+
+
+def furthest_rows(values: FloatArray, predictions: FloatArray) -> IntArray:
+    """The rows whose numbers are furthest from what was predicted for them."""
+    distances = np.nan_to_num(np.abs(predictions - values))
+    rows = np.argsort(-distances, kind="stable")[:_N_HARDEST]
+    return rows[distances[rows] > 0]
 
 
 def sketch_of(X: Any, edges: IntArray) -> tuple[IntArray, FloatArray, IntArray]:

@@ -1,11 +1,8 @@
 """The steps from an encoded table to its report: graph, cross-fit and diagnosis."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
-from .._crossfit import LearnerRows, OutOfFold, cross_fit
+from .._crossfit import LearnerRows, OutOfFold, cross_fit, n_steps_of_cross_fit
 from .._data import Dependence, GraphOptions
 from .._diagnose import (
     acted_on,
@@ -17,30 +14,19 @@ from .._diagnose import (
     leak_findings,
     rare_class_findings,
 )
-from .._difficulty import FeatureGraph, HeldOutBounds, column_signals
+from .._difficulty import FeatureGraph
 from .._measure import measure
 from .._phrases import percent
-from .._statistics import class_overlap, count_cross_edges
+from .._progress import begin
 from .._tables import Dataset, Finding, TableOptions
-from ._records import ColumnSignal, CrossFitSummary, GraphSummary
+from ._of_classes import parts_for_classes
+from ._of_numbers import parts_for_numbers
+from ._records import CrossFitSummary, GraphSummary
 from ._report import DifficultyReport
-from ._summaries import (
-    confused_classes,
-    cross_fit_summary,
-    graph_sketch,
-    graph_summary,
-    hardest_rows,
-    outlook_summary,
-    suitable_measure,
-)
 
 GRAPH_STEP = "building the graph"
-CROSS_FIT_STEP = "cross-fitting models"
-CHECK_STEP = "checking rows and columns"
 
 _N_FOLDS = 5
-# A quick report seeks each row's neighbours among at most this many rows.
-_QUICK_BLOCK = 5_000
 # Blocks of time are large groups, on which a matching slows down faster than N squared.
 _SERIES_BLOCK = 10_000
 
@@ -55,72 +41,55 @@ _GRAVEST = (
 )
 
 
+def n_steps_of_analysis(quick: bool) -> int:
+    """About how many steps `analyse` announces."""
+    return 2 if quick else 2 + n_steps_of_cross_fit(_N_FOLDS)
+
+
 def analyse(
-    dataset: Dataset,
-    options: GraphOptions,
-    table_options: TableOptions,
-    begin: Callable[[str], object],
-    *,
-    quick: bool,
+    dataset: Dataset, options: GraphOptions, table_options: TableOptions, *, quick: bool
 ) -> DifficultyReport:
-    """Make the report, calling `begin` with the name of each step."""
+    """Diagnose the rows, build the graph, cross-fit the learners, and make the report."""
+    is_numeric = dataset.values is not None
+    if is_numeric and options.balanced:
+        raise ValueError(
+            f"{table_options.spell('balanced')} lets classes count equally, but the "
+            f"target is a number. {dataset.task_reason}"
+        )
     begin(GRAPH_STEP)
     diagnosis = diagnose_table(dataset, options.seed)
     dataset = acted_on(dataset, diagnosis)
     measured = measure_table(dataset, options)
-    graph = graph_summary(measured, dataset.is_series)
+    fit, fold_findings = (None, []) if quick else _try_cross_fit(dataset, options)
 
-    fit = None
-    fold_findings: list[Finding] = []
-    if not quick:
-        begin(CROSS_FIT_STEP)
-        fit, fold_findings = _try_cross_fit(dataset, options)
-    if fit is None:
-        edges, probabilities, summary, signal = measured.graph, None, None, {}
-        scores = measured.label_error_scores(_QUICK_BLOCK)
-    else:
-        found = HeldOutBounds.of(fit, options, has_backend=False)
-        edges, probabilities = found.graph, found.probabilities
-        summary, scores = cross_fit_summary(fit, found), found.label_error_scores
-        best = fit.candidates[found.best_index]
-        signal = column_signals(dataset, fit, best, options.seed)
-
-    begin(CHECK_STEP)
+    begin("checking rows and columns")
+    parts_for = parts_for_numbers if is_numeric else parts_for_classes
+    parts = parts_for(dataset, measured, fit, options)
+    signal = {column.name: column.share for column in parts.get("signal", ())}
     # A leak is a dominant column too, and a rare class is scarce in the folds too.
     leaks = leak_findings(dataset, table_options)
     rare = rare_class_findings(dataset)
     findings = [
-        *(leaks or dominant_column_findings(signal, table_options)),
+        *(leaks or dominant_column_findings(dataset, signal, table_options)),
         *diagnosis.findings(table_options.spell),
         *hub_findings(measured.graph, dataset, table_options.spell),
         *dataset.findings,
         *rare,
-        *_beaten_lower_bound(graph, summary),
+        *_beaten_lower_bound(parts["graph"], parts["cross_fit"]),
         *(f for f in fold_findings if not (rare and f.code == "rare_class")),
     ]
     findings.sort(key=lambda finding: finding.code not in _GRAVEST)
-    overlap = np.nan_to_num(class_overlap(edges)).round(6)
     return DifficultyReport(
         target=dataset.target,
+        task_reason=dataset.task_reason,
         groups=dataset.groups_name,
         time=dataset.time_name,
         balanced=options.balanced,
         n_samples=len(dataset.y),
-        classes=dict(zip(dataset.classes, dataset.class_counts.tolist(), strict=True)),
-        baseline_error=count_cross_edges(edges).baseline_error,
-        graph=graph,
-        cross_fit=summary,
-        outlook=None
-        if fit is None
-        else outlook_summary(fit, suitable_measure(dataset, options.balanced)),
-        confused_classes=confused_classes(dataset, overlap),
-        hardest_rows=hardest_rows(dataset, edges, scores, probabilities, signal),
-        signal=tuple(ColumnSignal(*column) for column in signal.items()),
         row_noun=dataset.rows.row_noun,
         findings=tuple(findings),
         columns=dataset.columns,
-        class_overlap=tuple(map(tuple, overlap.tolist())),
-        sketch=graph_sketch(dataset, measured.graph),
+        **parts,
     )
 
 
@@ -146,7 +115,9 @@ def _try_cross_fit(
             else diagnose(sample, options.seed).dependence
         )
         plan = rows.plan(_N_FOLDS, options.seed, dependence)
-        findings = check_room_for_graphs(plan, options.balanced)
+        findings = (
+            check_room_for_graphs(plan, options.balanced) if dataset.classes else []
+        )
         return cross_fit(rows, plan, options, "assess"), findings
     except ValueError as error:
         skipped = Finding(

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._data import check_options
+from .._progress import progress
 from .._tables import (
     Column,
     Columns,
@@ -18,7 +19,7 @@ from .._tables import (
 from .._typing import Seed
 from .._warnings import warn
 from ..backends import GraphBackend
-from ._analysis import analyse
+from ._analysis import analyse, n_steps_of_analysis
 from ._report import DifficultyReport
 
 
@@ -43,6 +44,7 @@ def assess(
     n_jobs: int | None = None,
     random_state: Seed = 0,
     verbose: int = 0,
+    task: str = "auto",
 ) -> DifficultyReport:
     """Report how hard it is to predict a target from a table as it comes.
 
@@ -57,8 +59,8 @@ def assess(
         a sparse matrix or a list of texts. Cells may be numbers, text, dates,
         durations, lists of numbers or missing.
     y : array-like of shape (n_samples,) or str
-        The class of each row, in the order of the rows, or the name of the column of
-        X that holds it. Rows without a label are left out.
+        The class or the number of each row, in their order, or the name of the column
+        of X that holds it. Rows without a label are left out.
     groups : array-like of shape (n_samples,) or str, default=None
         Marks rows that are not independent, such as the visits of one patient; or the
         name of the column of X that does. By default such rows are looked for.
@@ -103,6 +105,9 @@ def assess(
         Decides between equally short edges, and draws the folds.
     verbose : int, default=0
         Above 0, print progress.
+    task : {"auto", "classification", "regression"}, default="auto"
+        "auto" takes the target for a number if it has over 20 values with fractions,
+        or numbers too many to be classes. The report says how it decided.
 
     Returns
     -------
@@ -133,6 +138,11 @@ def assess(
         random_state=random_state,
         verbose=verbose,
     )
+    shape = getattr(y, "shape", ())
+    if len(shape) == 2 and shape[1] > 1:
+        raise ValueError(
+            f"y holds several targets, in the shape {shape}. Pass one at a time."
+        )
     _warn_of_reordered_index(X, y=y, groups=groups, time=time)
     in_x = [name for name in (y, groups, time) if isinstance(name, str)]
     table, chosen = select_columns(
@@ -147,6 +157,7 @@ def assess(
         decimal=decimal,
         date_order=date_order,
         scale=scale,
+        task=task,
     )
     dataset = prepare(
         table.without(*in_x),
@@ -155,7 +166,8 @@ def assess(
         table_options,
         None if time is None else _column(time, "time", table),
     )
-    return analyse(dataset, options, table_options, lambda step: None, quick=quick)
+    with progress(n_steps_of_analysis(quick), not verbose):
+        return analyse(dataset, options, table_options, quick=quick)
 
 
 def _warn_of_reordered_index(X: Any, **columns: Any) -> None:

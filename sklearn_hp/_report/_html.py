@@ -80,6 +80,7 @@ def page(report: ReportContent, *, plots: bool) -> str:
     curve = edges = ""
     if plots:
         curve = figure_html(_curve_drawing(report.outlook)) if report.outlook else ""
+    if plots and report.classes:
         edges = figure_html(_graph_drawing(report))
         edges += figure_html(_overlap_drawing(report))
     return document(_wording.title(report), fragment(report, curve, edges))
@@ -87,7 +88,6 @@ def page(report: ReportContent, *, plots: bool) -> str:
 
 def fragment(report: ReportContent, curve: str = "", edges: str = "") -> str:
     """Lay out the report as one element, with any pictures of the curve and edges."""
-    signal = _wording.signal_section(report)
     classes = section_html(_wording.classes_section(report))
     return element(
         _wording.title(report),
@@ -97,10 +97,11 @@ def fragment(report: ReportContent, curve: str = "", edges: str = "") -> str:
         curve,
         section_html(Section("", rows=_answer.figures(report))),
         findings_html(report.findings),
-        section_html(signal) if signal else "",
+        section_html(_wording.segments_section(report)),
+        section_html(_wording.signal_section(report)),
         section_html(_wording.rows_section(report)),
         section_html(_wording.columns_section(report.columns)),
-        notes_html(report.notes),
+        notes_html(_wording.reading_notes(report)),
         _folded(
             "The graph behind the bounds",
             section_html(_wording.graph_section(report)) + classes + edges,
@@ -147,7 +148,9 @@ def _tag(name: str, text: str, style: str = "") -> str:
     return f"<{opening}>{_escape(text)}</{name}>"
 
 
-def section_html(section: Section) -> str:
+def section_html(section: Section | None) -> str:
+    if section is None:
+        return ""
     parts = [_tag("h2", section.title)] if section.title else []
     parts += [_tag("p", section.lead, "aside")] if section.lead else []
     rows = [[_tag("th", name) for name in section.header]] if section.header else []

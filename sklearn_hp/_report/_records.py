@@ -41,6 +41,9 @@ class CrossFitSummary:
     balanced_error: float | None = None
     roc_auc: float | None = None
     roc_auc_ceiling: float | None = None
+    r2: float | None = None
+    r2_ceiling: float | None = None
+    mae: float | None = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,15 @@ class OutlookSummary:
     curve: tuple[tuple[float, float], ...]
     #: The same for more rows than there are, each with the two ends of its interval.
     forecast: tuple[tuple[float, float, float, float], ...]
+
+
+@dataclass(frozen=True)
+class HardSegment:
+    """Rows on which even the best model errs, with its error or RMSE there."""
+
+    rule: str
+    share: float
+    error: float
 
 
 @dataclass(frozen=True)
@@ -105,6 +117,8 @@ class ReportContent:
     """What a report holds. `DifficultyReport` describes the fields."""
 
     target: str
+    task: str = "classification"
+    task_reason: str = ""
     source: str | None = None
     groups: str | None = None
     time: str | None = None
@@ -117,6 +131,7 @@ class ReportContent:
     outlook: OutlookSummary | None = None
     confused_classes: tuple[ConfusedPair, ...]
     hardest_rows: tuple[HardRow, ...]
+    segments: tuple[HardSegment, ...] = ()
     signal: tuple[ColumnSignal, ...] = ()
     row_noun: str = "row"
     findings: tuple[Finding, ...]

@@ -13,11 +13,12 @@ from ._saving import write_whole
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class DifficultyReport(ReportContent):
-    """How hard a classification problem is, where, and what to check in its table.
+    """How hard a problem is, where, and what to check in its table.
 
     :func:`assess` makes one. It prints as text, shows as HTML in a notebook, and saves
     as a page or as JSON. It cannot be changed, and its parts are read-only records
-    whose fields are the keys of the JSON.
+    whose fields are the keys of the JSON. For a numeric target, every error is an RMSE
+    in its units, the divergence estimates R2, and there are no classes.
 
     Attributes
     ----------
@@ -27,6 +28,8 @@ class DifficultyReport(ReportContent):
         The error of always predicting the largest class.
     target : str
         The name of the target.
+    task, task_reason : str
+        "classification" or "regression", and how that was decided.
     source, groups, time : str or None
         The name of the file that was read, of the groups, and of the time.
     balanced : bool
@@ -43,7 +46,8 @@ class DifficultyReport(ReportContent):
     cross_fit : record or None
         From :class:`BayesErrorBoundCV`: ``lower_bound``, ``upper_bound``,
         ``error_interval``, ``tight_interval``, ``cv_error`` and ``model``, and that
-        model's ``balanced_error`` and ``roc_auc``, with the ``roc_auc_ceiling``.
+        model's ``balanced_error`` and ``roc_auc``, with the ``roc_auc_ceiling``; or
+        for a numeric target its ``r2`` and ``mae``, with the ``r2_ceiling``.
     outlook : record or None
         The answer, in the ``measure`` that suits the table: the ``baseline``, the
         ``best`` value and its ``model``, the ``limit``, the ``next_step`` ("rows" or
@@ -58,7 +62,11 @@ class DifficultyReport(ReportContent):
         ``resembles`` (the label that it seems to have), ``score`` (its label error
         score), ``values`` (in a few columns), ``difficulty`` (the share of its edges
         that cross) and ``neighbor_disagreement`` (the share of its ten nearest rows in
-        other classes).
+        other classes). For a numeric target they are the rows furthest off: ``resembles``
+        is the prediction, and ``score`` its distance in RMSEs.
+    segments : tuple of records
+        Up to three sets of rows on which even the best model errs: the ``rule`` that
+        picks them out, their ``share`` of the rows, and the ``error`` there.
     signal : tuple of records
         Up to five columns, each with its ``name`` and the ``share`` of the best model's
         predictions that hangs on it. Empty if no model was fitted, or none found

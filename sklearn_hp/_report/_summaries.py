@@ -4,20 +4,21 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._crossfit import OutOfFold
+from .._crossfit import Candidate, OutOfFold
 from .._data import BACKENDS
 from .._difficulty import (
     FeatureGraph,
     HeldOutBounds,
     Prospect,
     confused_pairs,
+    find_segments,
     rows_would_help,
     sketch_of,
     suspect_rows,
     worthwhile_gain,
 )
 from .._statistics import MEASURES, LabelledGraph, count_cross_edges, sample_difficulty
-from .._tables import Dataset
+from .._tables import Dataset, Feature
 from .._typing import FloatArray
 from ._records import (
     ConfusedPair,
@@ -25,10 +26,11 @@ from ._records import (
     GraphSketch,
     GraphSummary,
     HardRow,
+    HardSegment,
     OutlookSummary,
 )
 
-_LEVEL = 0.95
+LEVEL = 0.95
 _N_VALUES = 3
 _LOPSIDED = 0.625
 _ROWS_FOR_BIAS = 4_000
@@ -37,19 +39,17 @@ _ROWS_FOR_BIAS = 4_000
 def graph_summary(measured: FeatureGraph, is_series: bool) -> GraphSummary:
     estimate = count_cross_edges(measured.graph)
     pvalue, method = measured.pvalue(is_series)
-    names = {kind: name for name, kind in BACKENDS.items()}
-    backend_type = type(measured.options.backend)
     lower, upper = _floats(estimate.bounds)
     rates = measured.unbiased_rates(_ROWS_FOR_BIAS)
     return GraphSummary(
-        backend=names.get(backend_type, backend_type.__name__),
+        backend=backend_name(measured.options.backend),
         statistic=float(estimate.statistic),
         n_edges=len(measured.graph.edges),
         divergence=float(estimate.clipped_divergence),
-        divergence_interval=_floats(measured.divergence_interval(_LEVEL)),
+        divergence_interval=_floats(measured.divergence_interval(LEVEL)),
         lower_bound=lower,
         upper_bound=upper,
-        error_interval=_floats(measured.error_interval(_LEVEL, rates)),
+        error_interval=_floats(measured.error_interval(LEVEL, rates)),
         pvalue=float(pvalue),
         pvalue_method=method,
         n_duplicates=int(measured.measurement.order.n_duplicates),
@@ -62,10 +62,10 @@ def cross_fit_summary(fit: OutOfFold, found: HeldOutBounds) -> CrossFitSummary:
     return CrossFitSummary(
         lower_bound=lower,
         upper_bound=upper,
-        error_interval=_floats(found.interval(_LEVEL, tight=False)),
+        error_interval=_floats(found.interval(LEVEL, tight=False)),
         cv_error=found.cv_error,
         model=fit.candidates[found.best_index].name,
-        tight_interval=_floats(found.interval(_LEVEL, tight=True)),
+        tight_interval=_floats(found.interval(LEVEL, tight=True)),
         balanced_error=held_out.loss("balanced_error", probabilities).value,
         roc_auc=1 - held_out.loss("roc_auc", probabilities).value,
         roc_auc_ceiling=1 - held_out.limit("roc_auc", fit.curve, probabilities),
@@ -124,9 +124,7 @@ def hardest_rows(
     """The suspect rows, each with its values in a few columns."""
     scores = scores.round(6)
     difficulty = np.nan_to_num(sample_difficulty(graph)).round(6)
-    place = {name: number for number, name in enumerate(leading_columns)}
-    shown = [feature for feature in dataset.features if feature.kind != "vector"]
-    shown.sort(key=lambda feature: place.get(feature.name, len(place)))
+    shown = shown_features(dataset, leading_columns)
     return tuple(
         HardRow(
             index=dataset.rows.row_label(s.row),
@@ -135,10 +133,28 @@ def hardest_rows(
             neighbor_disagreement=round(s.disagreement, 6),
             resembles=None if s.resembles is None else dataset.classes[s.resembles],
             score=float(scores[s.row]),
-            values=tuple((f.name, f.spell_row(s.row)) for f in shown[:_N_VALUES]),
+            values=tuple((f.name, f.spell_row(s.row)) for f in shown),
         )
-        for s in suspect_rows(dataset, scores, difficulty, probabilities)
+        for s in suspect_rows(dataset, scores, probabilities)
     )
+
+
+def shown_features(dataset: Dataset, leading_columns: Iterable[str]) -> list[Feature]:
+    """The few columns whose values are listed beside a row."""
+    place = {name: number for number, name in enumerate(leading_columns)}
+    shown = [feature for feature in dataset.features if feature.kind != "vector"]
+    shown.sort(key=lambda feature: place.get(feature.name, len(place)))
+    return shown[:_N_VALUES]
+
+
+def hard_segments(fit: OutOfFold, best: Candidate) -> tuple[HardSegment, ...]:
+    segments = find_segments(fit, best.held_out[fit.plan.rows], own=None)
+    return tuple(HardSegment(s.rule, float(s.rows.mean()), s.best) for s in segments)
+
+
+def backend_name(backend: object) -> str:
+    names: dict[type, str] = {kind: name for name, kind in BACKENDS.items()}
+    return names.get(type(backend), type(backend).__name__)
 
 
 def graph_sketch(dataset: Dataset, graph: LabelledGraph) -> GraphSketch:

@@ -15,19 +15,19 @@ _MAX_CELL = 24
 
 def report_text(report: ReportContent) -> str:
     """Lay out the whole report."""
-    signal = _wording.signal_section(report)
     return join_blocks(
         paragraph(_wording.title(report)) + paragraph(_wording.subtitle(report)),
         paragraph(_answer.answer(report)),
         _table(_answer.figures(report)),
         paragraph(" ".join(_answer.cautions(report))),
         findings_lines(report.findings),
-        section_lines(signal) if signal else [],
-        section_lines(_wording.classes_section(report)),
+        section_lines(_wording.segments_section(report)),
+        section_lines(_wording.signal_section(report)),
         section_lines(_wording.rows_section(report)),
-        section_lines(_wording.graph_section(report)),
         columns_lines(_wording.columns_section(report.columns)),
-        notes_lines(report.notes),
+        notes_lines(_wording.reading_notes(report)),
+        section_lines(_wording.graph_section(report)),
+        section_lines(_wording.classes_section(report)),
     )
 
 
@@ -36,8 +36,10 @@ def join_blocks(*blocks: list[str]) -> str:
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
-def section_lines(section: Section) -> list[str]:
+def section_lines(section: Section | None) -> list[str]:
     """Lay out a heading, its paragraph and its table."""
+    if section is None:
+        return []
     rows = [section.header, *section.rows] if section.header else section.rows
     lead = paragraph(section.lead, _INDENT)
     gap = [""] if lead and rows else []

@@ -9,6 +9,7 @@ from .._difficulty import N_ROTATIONS
 from .._phrases import counted, listed, percent, probability, quoted, shortened
 from .._statistics import default_permutations
 from .._tables import ColumnSummary
+from ._answer import as_error
 from ._records import Interval, ReportContent
 
 _CLASSES_LISTED = 10
@@ -44,7 +45,7 @@ def subtitle(report: ReportContent) -> str:
     facts = [
         counted(report.n_samples, "row"),
         f"{counted(n_used, 'column')} used",
-        f"{len(report.classes):,} classes",
+        f"{len(report.classes):,} classes" if report.classes else "a numeric target",
     ]
     facts += [f"grouped by {quoted(report.groups)}"] if report.groups else []
     facts += [f"in time by {quoted(report.time)}"] if report.time else []
@@ -89,6 +90,8 @@ def evidence_rows(
 
 def graph_section(report: ReportContent) -> Section:
     graph, fit = report.graph, report.cross_fit
+    if not report.classes:
+        return _numeric_graph_section(report)
     rows = evidence_rows(graph, (graph.pvalue, graph.pvalue_method), report.n_samples)
     for name, summary in (
         ("The graph's bounds", graph),
@@ -116,6 +119,40 @@ def graph_section(report: ReportContent) -> Section:
     )
 
 
+def _numeric_graph_section(report: ReportContent) -> Section:
+    graph = report.graph
+    low, high = graph.divergence_interval
+    return Section(
+        f"Graph on the raw features: {graph_name(graph.backend)}",
+        "Edges join similar rows. The more their targets agree, the more of the variance "
+        "the columns explain. With many columns a model explains more than this.",
+        rows=[
+            ("Edges", f"{graph.n_edges:,}"),
+            (
+                "R\u00b2",
+                f"{graph.divergence:.3f} (95% interval {low:.3f} to {high:.3f})",
+            ),
+            ("p-value", probability(graph.pvalue, N_ROTATIONS)),
+        ],
+    )
+
+
+def segments_section(report: ReportContent) -> Section | None:
+    if not report.segments or report.cross_fit is None:
+        return None
+    name = "error" if report.classes else "RMSE"
+    return Section(
+        "Where it is hardest",
+        f"Even the best model has a high {name} on these rows, so they need better "
+        "columns.",
+        ("Share of rows", name[0].upper() + name[1:], "Rows"),
+        [
+            (f"{s.share:.0%}", as_error(report, s.error), s.rule)
+            for s in report.segments
+        ],
+    )
+
+
 def signal_section(report: ReportContent) -> Section | None:
     if not report.signal:
         return None
@@ -127,7 +164,9 @@ def signal_section(report: ReportContent) -> Section | None:
     )
 
 
-def classes_section(report: ReportContent) -> Section:
+def classes_section(report: ReportContent) -> Section | None:
+    if not report.classes:
+        return None
     by_size = sorted(report.classes.items(), key=lambda item: -item[1])
     sizes = [f"{quoted(label)} {count:,}" for label, count in by_size]
     lead = f"Rows in each class: {listed(sizes, _CLASSES_LISTED)}."
@@ -147,20 +186,23 @@ def classes_section(report: ReportContent) -> Section:
     )
 
 
-def rows_section(report: ReportContent) -> Section:
+def rows_section(report: ReportContent) -> Section | None:
     rows = report.hardest_rows
+    title, names = "Suspect labels", ("Label", "Seems")
+    lead = "These rows lie deep within another class, where the classes are otherwise apart."
+    if not report.classes:
+        title, names = "Rows that are furthest off", ("Actual", "Predicted")
+        lead = "They are unusual, which does not make them wrong."
     if not rows:
-        return Section("Hardest rows", "Nothing disputes the label of any row.")
-    judge = "a model that never saw them" if report.cross_fit else "their nearest rows"
+        lead = (
+            "None. Where classes overlap some rows are surprising, but none stands out "
+            "as mislabelled."
+        )
+        return Section(title, lead) if report.classes else None
     return Section(
-        "Hardest rows",
-        f"Their labels are disputed most by {judge}, so check these first.",
-        (
-            report.row_noun.capitalize(),
-            "Label",
-            "Seems",
-            *(name for name, _ in rows[0].values),
-        ),
+        title,
+        lead,
+        (report.row_noun.capitalize(), *names, *(name for name, _ in rows[0].values)),
         [
             (
                 str(row.index),
@@ -171,6 +213,10 @@ def rows_section(report: ReportContent) -> Section:
             for row in rows
         ],
     )
+
+
+def reading_notes(report: ReportContent) -> list[str]:
+    return [note for note in (*report.notes, report.task_reason) if note]
 
 
 def columns_section(columns: Sequence[ColumnSummary]) -> Section:

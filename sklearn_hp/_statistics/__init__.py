@@ -20,6 +20,7 @@ from ._counts import discount_forced_edges as discount_forced_edges
 from ._counts import find_hub as find_hub
 from ._counts import sample_difficulty as sample_difficulty
 from ._crossmatch import crossmatch_null as crossmatch_null
+from ._edge_values import half_squared_differences as half_squared_differences
 from ._extrapolation import Floor as Floor
 from ._extrapolation import LearningCurve as LearningCurve
 from ._extrapolation import Outlook as Outlook
@@ -41,6 +42,7 @@ from ._losses import HeldOutLabels as HeldOutLabels
 from ._mean_loss import Loss as Loss
 from ._measures import MEASURES as MEASURES
 from ._measures import Measure as Measure
+from ._paired import paired_margin as paired_margin
 from ._paired import variance_over_units as variance_over_units
 from ._permutation import make_shuffler as make_shuffler
 from ._permutation import rotation_pvalue as rotation_pvalue
@@ -50,3 +52,4 @@ from ._pvalue import check_test_options as check_test_options
 from ._pvalue import default_permutations as default_permutations
 from ._pvalue import graph_pvalue as graph_pvalue
 from ._skill import HeldOutRows as HeldOutRows
+from ._values import HeldOutValues as HeldOutValues

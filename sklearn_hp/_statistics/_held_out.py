@@ -96,6 +96,12 @@ class HeldOut(ABC):
         )
         return trend.floor(self, best, unseen)
 
+    def own_losses(
+        self, predictions: FloatArray, decisions: IntArray, scores: FloatArray
+    ) -> dict[str, Loss]:
+        """Every loss of a user's model, which may decide and rank in its own way."""
+        return {measure: self.loss(measure, predictions) for measure in self.measures}
+
     def has_skill(self, predictions: FloatArray) -> bool:
         """Whether these predictions clearly beat those that ignore the features."""
         gain = self.loss(self.squared, self.guesses())

@@ -140,6 +140,22 @@ class HeldOutLabels(HeldOut):
     def guesses(self) -> FloatArray:
         return np.tile(self.class_prior, (len(self.labels), 1))
 
+    def own_losses(
+        self, predictions: FloatArray, decisions: IntArray, scores: FloatArray
+    ) -> dict[str, Loss]:
+        """The balanced error is at the better of two thresholds."""
+        losses = {
+            measure: self.loss(
+                measure, scores if measure in RANKING_LOSSES else predictions
+            )
+            for measure in self.measures
+        }
+        losses["error"] = self.mistakes(decisions, balanced=False)
+        as_predicted = self.mistakes(decisions, balanced=True)
+        if as_predicted.value < losses["balanced_error"].value:
+            losses["balanced_error"] = as_predicted
+        return losses
+
     def mistakes(self, decisions: IntArray, balanced: bool) -> Loss:
         """The error, or the balanced error, of these classes as predictions."""
         strata = self.labels if balanced else None

@@ -36,4 +36,7 @@ MEASURES = {
     "log_loss": Measure("log loss", worst=math.inf, worthwhile=0.02),
     "brier": Measure("Brier score", worst=2.0, worthwhile=0.014),
     "average_precision": Measure("average precision", is_score=True, worthwhile=0.015),
+    "r2": Measure("R\u00b2", is_score=True, worst=math.inf, worthwhile=0.015),
+    "rmse": Measure("RMSE", worst=math.inf, worthwhile=0.015, has_units=True),
+    "mae": Measure("MAE", worst=math.inf, worthwhile=0.015, has_units=True),
 }

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._data import Sample, check_sample
+from .._data import NumericTarget, Sample, check_sample
 from .._phrases import counted, the_column
 from .._typing import FloatArray, IntArray
 from ._encoder import TableEncoder
@@ -46,6 +46,10 @@ class Dataset:
     times: FloatArray | None = None
     #: Whether the rows are in order of time, and grouped into blocks of it.
     is_series: bool = False
+    #: Per row, its number if the target is one. Then `y` holds bands of it.
+    values: FloatArray | None = None
+    #: Why the target was read as classes, or as a number.
+    task_reason: str = ""
 
     @property
     def columns(self) -> tuple[ColumnSummary, ...]:
@@ -68,6 +72,8 @@ class Dataset:
 
     def as_sample(self) -> Sample:
         """The encoded rows."""
+        if self.values is not None:
+            return check_sample(self.X, self.values, self.groups, kind=NumericTarget)
         return check_sample(self.X, self.y, self.groups)
 
     def take(self, rows: NDArray[Any]) -> "Dataset":
@@ -79,6 +85,7 @@ class Dataset:
             rows=self.rows.take(rows),
             features=tuple(f.take(rows) for f in self.features),
             places=self.places[rows],
+            values=None if self.values is None else self.values[rows],
             times=None if self.times is None else self.times[rows],
         )
 
@@ -102,7 +109,8 @@ def prepare(
     rows = table
     if len(labelled) < len(table):
         rows = rows.take(labelled)
-        labels = replace(labels, codes=labels.codes[labelled])
+        values = None if labels.values is None else labels.values[labelled]
+        labels = replace(labels, codes=labels.codes[labelled], values=values)
         groups = groups and replace(groups, values=groups.values[labelled])
         time = time and replace(time, values=time.values[labelled])
     features = read_features(rows.without(*options.drop), options)
@@ -162,10 +170,17 @@ def assemble(
     ]
     if (block := table.sparse_block) is not None:
         keys.append(block @ np.random.default_rng(0).random(block.shape[1]))
-    keys += [labels.codes] if groups is None else [labels.codes, groups]
+    y = (
+        labels.codes
+        if labels.values is None
+        else NumericTarget.of(labels.values).labels
+    )
+    keys += [key for key in (y, labels.values, groups) if key is not None]
     dataset = Dataset(
         X=X,
-        y=labels.codes,
+        y=y.astype(np.intp),
+        values=labels.values,
+        task_reason=labels.reason,
         classes=labels.classes,
         groups=groups,
         rows=replace(table, columns=()),

@@ -1,4 +1,4 @@
-"""Read the target into classes, and the groups into numbers."""
+"""Read the target into classes or numbers, and the groups into numbers."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._phrases import counted, listed, quoted, quoted_list
+from .._typing import FloatArray
 from ._categories import holds_declared_text
 from ._cells import (
     ERROR_CELLS,
@@ -18,6 +19,7 @@ from ._cells import (
     raw_spellings_of,
     spellings_of,
 )
+from ._features import read_features
 from ._numbers import is_number, read_numbers
 from ._options import Finding, TableOptions
 from ._table import Column, Table
@@ -29,7 +31,6 @@ _MAX_FRACTIONAL_CLASSES = 20
 _CLASS_SHARE = 0.1
 # Numbered classes run from 0 or 1 without a gap, and none is this much below the mean.
 _THIN_TAIL = 0.15
-_HOW_TO_BIN = "Bin it into a few classes, as with pandas.qcut(y, 4)."
 
 
 class NotClassesError(ValueError):
@@ -43,6 +44,10 @@ class Labels:
     classes: tuple[str, ...]
     codes: NDArray[np.intp]
     findings: tuple[Finding, ...] = ()
+    #: Per row, its number, if the target is one. Then there are no classes.
+    values: FloatArray | None = None
+    #: Why it was read as classes, or as a number.
+    reason: str = ""
 
 
 def read_labels(target: Column, table: Table, options: TableOptions) -> Labels:
@@ -63,15 +68,69 @@ def read_labels(target: Column, table: Table, options: TableOptions) -> Labels:
     codes = np.array([position.get(text, -1) for text in labelled.texts], dtype=np.intp)
     codes = codes[labelled.codes]
     counts = np.bincount(codes[codes >= 0])
+    is_quantity, reason = _task_of(target, classes, int(counts.sum()), options)
+    if is_quantity:
+        return replace(_read_values(target, table, options), reason=reason)
     _check_classes(target, classes, int(counts.sum()))
     findings = [
-        *([] if target.categorical else _like_a_quantity(target.name, classes, counts)),
+        *(
+            []
+            if target.categorical or options.task != "auto"
+            else _like_a_quantity(target.name, classes, counts, options)
+        ),
         *_dropped_rows(spellings, missing, table, options),
         *_doubtful_classes(labelled, options),
         *_padded_labels(raw),
         *_similar_classes(labelled),
     ]
-    return Labels(tuple(classes), codes, tuple(findings))
+    return Labels(tuple(classes), codes, tuple(findings), reason=reason)
+
+
+def _task_of(
+    target: Column, classes: list[str], n_rows: int, options: TableOptions
+) -> tuple[bool, str]:
+    """Whether the target is a number, and a sentence that says why."""
+    if options.task != "auto":
+        is_quantity, why = options.task == "regression", "as asked"
+    elif target.categorical or not classes:
+        is_quantity, why = False, "since it is declared so"
+    else:
+        numbers = read_numbers(classes).values(".")
+        finite = numbers[np.isfinite(numbers)]
+        are_numbers = len(finite) > 0.9 * len(classes)
+        are_many = len(classes) > min(max(2, n_rows / 2), MAX_CLASSES)
+        is_fine = len(classes) > _MAX_FRACTIONAL_CLASSES and (finite % 1).any()
+        is_quantity = bool(are_numbers and (are_many or is_fine))
+        values = "numbers" if are_numbers else "labels"
+        why = f"since it has {len(classes):,} different {values} in {n_rows:,} rows"
+    other = "classification" if is_quantity else "regression"
+    return is_quantity, (
+        f"The target was read as {'a number' if is_quantity else 'classes'}, {why}; "
+        f"{options.spell('task', other)} overrides that."
+    )
+
+
+def _read_values(target: Column, table: Table, options: TableOptions) -> Labels:
+    plain = TableOptions(decimal=options.decimal, spell=options.spell)
+    column = Column("", target.values, named=False)
+    (feature,) = read_features(replace(table, columns=(column,)), plain)
+    name = f"The target {quoted(target.name)}"
+    if feature.kind not in ("numeric", "duration") or len(feature.notation.affixes) > 1:
+        raise NotClassesError(
+            f"{name} does not hold numbers in one unit, so it cannot be a numeric target."
+        )
+    if len(np.unique(feature.present)) < 2:
+        raise NotClassesError(f"{name} is constant, so there is nothing to predict.")
+    missing, findings = np.flatnonzero(np.isnan(feature.values)), []
+    if len(missing):
+        message = (
+            f"Left out {counted(len(missing), 'row')} without a number as the target, "
+            f"first in {table.place(missing[0])}."
+        )
+        advice = "Fill those in, if they differ from the other rows."
+        findings.append(Finding("dropped_rows", message, advice))
+    codes = -np.isnan(feature.values).astype(np.intp)
+    return Labels((), codes, tuple(findings), feature.values + feature.notation.origin)
 
 
 def read_groups(groups: Column, table: Table) -> NDArray[np.intp]:
@@ -118,28 +177,16 @@ def _check_classes(column: Column, classes: list[str], n_rows: int) -> None:
         raise NotClassesError(f"{target} has no labels: all of its values are missing.")
     if len(classes) == 1:
         raise NotClassesError(
-            f"{target} has one class, {quoted(classes[0])}; at least two are needed."
+            f"{target} is constant: it has one class, {quoted(classes[0])}; at least two are needed."
         )
     values = (
         f"{len(classes):,} different values in {counted(n_rows, 'labelled row')}, such "
         f"as {quoted_list(classes[:3])}"
     )
-    if len(classes) > _MAX_FRACTIONAL_CLASSES and not column.categorical:
-        numbers = read_numbers(classes).values(".")
-        if (
-            np.isfinite(numbers).mean() > 0.9
-            and (numbers[np.isfinite(numbers)] % 1).any()
-        ):
-            raise NotClassesError(
-                f"{target} is continuous: it has {values}, so this looks like "
-                f"regression. {_HOW_TO_BIN}"
-            )
     if len(classes) > max(2, n_rows / 2):
         raise NotClassesError(
-            f"{target} has {values}, so it looks like a continuous measurement or an "
-            "identifier. Choose a target whose classes have several rows each."
-            + f" If this is regression: {_HOW_TO_BIN}"
-            * all(map(is_number, classes))
+            f"{target} has {values}, so it looks like a measurement or an identifier. "
+            "Choose a target whose classes have several rows each."
         )
     if len(classes) > MAX_CLASSES:
         raise NotClassesError(
@@ -149,7 +196,7 @@ def _check_classes(column: Column, classes: list[str], n_rows: int) -> None:
 
 
 def _like_a_quantity(
-    name: str, classes: list[str], counts: NDArray[np.intp]
+    name: str, classes: list[str], counts: NDArray[np.intp], options: TableOptions
 ) -> list[Finding]:
     if len(classes) <= _MAX_FRACTIONAL_CLASSES or not all(map(is_number, classes)):
         return []
@@ -163,7 +210,8 @@ def _like_a_quantity(
         f"{classes[0]} to {classes[-1]}, so this looks like regression. Each number "
         "was taken for a class, and a near miss counts as an error."
     )
-    return [Finding("regression_target", message, _HOW_TO_BIN)]
+    advice = f"To predict it as a number, pass {options.spell('task', 'regression')}."
+    return [Finding("regression_target", message, advice)]
 
 
 def _dropped_rows(

@@ -6,6 +6,8 @@ The records are in users' pickles: a new field needs a default.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from .._data import check_task
+
 Columns = str | int | Iterable[str | int] | None
 
 
@@ -26,10 +28,12 @@ class TableOptions:
     decimal: str | None = None
     date_order: str | None = None
     scale: bool = True
+    task: str = "auto"
     # Advice names a parameter to a program and a flag to the command line.
     spell: Callable[..., str] = as_parameter
 
     def __post_init__(self) -> None:
+        check_task(self.task)
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"decimal must be '.', ',' or None, got {self.decimal!r}.")
         if self.date_order not in (None, "dmy", "mdy"):

@@ -1,7 +1,8 @@
 """The columns behind an encoded matrix, for those who ask what the rows are."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -24,6 +25,10 @@ class SourceColumn:
     values: FloatArray
     #: The positions of the encoded features that came from it.
     outputs: NDArray[np.intp]
+    #: Writes one of its values as the user would.
+    spell: Callable[[float], str] = "{:.12g}".format
+    #: What was subtracted from the values.
+    origin: int = 0
 
     @property
     def codes(self) -> NDArray[np.intp]:
@@ -45,6 +50,8 @@ def source_columns(
             _KINDS.get(feature.kind, "number"),
             feature.values,
             np.array(outputs[feature.name], dtype=np.intp),
+            partial(feature.spell, digits=12),
+            feature.notation.origin,
         )
         for feature in features
         if feature.kind != "vector" and not feature.only_cycles

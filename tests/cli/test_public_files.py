@@ -10,10 +10,17 @@ import pytest
     [
         ("breast-cancer-wisconsin.data", None, 699, 2, 9, {"id_column"}),
         # Its rows are in order of the angle from which each object was sounded.
-        ("sonar.csv", None, 208, 2, 60, {"dependent_rows"}),
+        ("sonar.csv", None, 208, 2, 60, {"assumed_independent"}),
         ("pima-indians-diabetes.csv", None, 768, 2, 8, set()),
         ("hypothyroid.data", "1", 3163, 2, 25, {"duplicate_rows"}),
-        ("glass.data", None, 214, 6, 9, {"id_column", "rare_class"}),
+        (
+            "glass.data",
+            None,
+            214,
+            6,
+            9,
+            {"id_column", "rare_class", "assumed_independent"},
+        ),
         ("ecoli.data", None, 336, 8, 7, {"id_column", "rare_class"}),
         ("penguins.csv", "species", 344, 3, 7, set()),
         # Its rows come nest by nest, with the date on which the egg was laid.

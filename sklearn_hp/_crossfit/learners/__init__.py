@@ -7,11 +7,11 @@ from ._calibration import calibrated_in_folds as calibrated_in_folds
 from ._candidates import CLASS_PRIOR as CLASS_PRIOR
 from ._candidates import Family as Family
 from ._candidates import TrainingSize as TrainingSize
-from ._candidates import default_families as default_families
 from ._candidates import is_plain as is_plain
-from ._candidates import user_families as user_families
 from ._category_scores import CategoryScores as CategoryScores
 from ._kernel_probe import kernel_losses as kernel_losses
+from ._kits import BASELINES as BASELINES
+from ._kits import kit_for as kit_for
 from ._seeding import seeded as seeded
 from ._settings import learner_settings as learner_settings
 from ._steps import even_sample as even_sample

@@ -52,7 +52,7 @@ CLASS_PRIOR = "class prior"
 _FEW_ROWS = 50
 _MANY_ROWS = 3000
 # Above this many features, dense models see a projection in place of X.
-_WIDE = 200
+WIDE = 200
 # Boosting grows a tree per class in every round.
 _MANY_CLASSES = 10
 _N_PRINCIPAL_AXES = 12
@@ -80,13 +80,15 @@ class Family:
         return Pipeline([("view", clone(self.view)), ("learner", learner)])
 
 
-def user_families(
-    estimators: Any, n_train: int, seed: int, taken: Sequence[str] = ()
-) -> list[Family]:
-    """Check ``estimators``, and make each a classifier whose name is not ``taken``."""
+def as_defaults(families: list[Family], seed: int) -> list[Family]:
+    """Seed our own families, and mark them as such."""
     return [
-        Family({name: seeded(_as_classifier(name, estimator, n_train), seed)})
-        for name, estimator in _named(estimators, taken)
+        Family(
+            {name: seeded(learner, seed) for name, learner in family.learners.items()},
+            None if family.view is None else seeded(family.view, seed),
+            is_default=True,
+        )
+        for family in families
     ]
 
 
@@ -98,7 +100,7 @@ def is_plain(estimator: Any) -> bool:
     return packages <= {"sklearn", "numpy", "builtins"}
 
 
-def _named(estimators: Any, taken: Sequence[str]) -> list[tuple[str, Any]]:
+def named_estimators(estimators: Any, taken: Sequence[str]) -> list[tuple[str, Any]]:
     if isinstance(estimators, dict):
         estimators = list(estimators.items())
     elif hasattr(estimators, "fit"):
@@ -121,7 +123,7 @@ def _named(estimators: Any, taken: Sequence[str]) -> list[tuple[str, Any]]:
     ]
 
 
-def _as_classifier(name: str, estimator: Any, n_train: int) -> Any:
+def as_classifier(name: str, estimator: Any, n_train: int) -> Any:
     if hasattr(estimator, "get_params") and not isinstance(estimator, type):
         if is_classifier(estimator):
             if hasattr(estimator, "predict_proba"):
@@ -153,41 +155,34 @@ class TrainingSize:
         return self.n_samples > _MANY_ROWS
 
 
-def default_families(size: TrainingSize, seed: int) -> list[Family]:
-    """Return the default candidates, seeded."""
+def default_classifiers(size: TrainingSize) -> list[Family]:
+    """Return the default candidates, not yet seeded."""
     families = [
         Family({CLASS_PRIOR: DummyClassifier()}),
-        Family(_on_all_features(size), _dense_view(size)),
+        Family(_on_all_features(size), dense_view(size)),
     ]
-    if size.n_features > _WIDE:
-        families.append(Family(_on_wide_features(size), _wide_scaler(size)))
-    if size.n_features > _WIDE and size.is_sparse:
+    if size.n_features > WIDE:
+        families.append(Family(_on_wide_features(size), wide_scaler(size)))
+    if size.n_features > WIDE and size.is_sparse:
         # Scaling the columns would undo the weights of words.
         families.append(Family({"unit-length logistic": _logistic(C=30)}, Normalizer()))
     if size.n_samples >= _FEW_ROWS:
         view = make_pipeline(FeatureScreen(), StandardScaler())
         families.append(Family(_on_screened_features(size), view))
-    return [
-        Family(
-            {name: seeded(learner, seed) for name, learner in family.learners.items()},
-            None if family.view is None else seeded(family.view, seed),
-            is_default=True,
-        )
-        for family in families
-    ]
+    return families
 
 
-def _dense_view(size: TrainingSize) -> Any:
-    if size.n_features <= _WIDE:
+def dense_view(size: TrainingSize) -> Any:
+    if size.n_features <= WIDE:
         to_doubles = FunctionTransformer(np.asarray, kw_args={"dtype": np.float64})
         if size.is_sparse:
             to_doubles = FunctionTransformer(as_dense, accept_sparse=True)
         return make_pipeline(to_doubles, StandardScaler())
     projection = TruncatedSVD(min(50, size.n_samples))
-    return make_pipeline(_wide_scaler(size), projection, StandardScaler())
+    return make_pipeline(wide_scaler(size), projection, StandardScaler())
 
 
-def _wide_scaler(size: TrainingSize) -> Any:
+def wide_scaler(size: TrainingSize) -> Any:
     # Centring would fill a sparse matrix, and unit variance inflate its rare columns.
     return MaxAbsScaler() if size.is_sparse else StandardScaler()
 
@@ -203,7 +198,7 @@ def _on_all_features(size: TrainingSize) -> dict[str, Any]:
         GradientProjection(),
         _weighted_kernel(size, n_steps=5),
     )
-    if size.n_features <= _WIDE:
+    if size.n_features <= WIDE:
         # Rows on a curved manifold vary most along it.
         principal = PCA(min(_N_PRINCIPAL_AXES, size.n_features))
         learners["principal kernel"] = make_pipeline(

@@ -1,7 +1,7 @@
 """Learn the metric of a Gaussian kernel, so that it sees only what bears on the label.
 
-Both steps regress the class indicators on a sample of standardised rows, in single
-precision, and return features meant for a kernel ``exp(-|a - b|^2)``.
+Both steps regress the target, or its indicators, on a sample of standardised rows, in
+single precision, and return features meant for a kernel ``exp(-|a - b|^2)``.
 """
 
 from typing import Any, Self
@@ -27,13 +27,18 @@ class RelevanceScaler(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     rows x rows x features gradient for it; here the gradient is one matrix product.
     """
 
-    def __init__(self, max_samples: int = 500, n_steps: int = 10) -> None:
+    is_numeric = False  # The pickles of 0.2.0 lack it.
+
+    def __init__(
+        self, max_samples: int = 500, n_steps: int = 10, is_numeric: bool = False
+    ) -> None:
+        self.is_numeric = is_numeric
         self.max_samples = max_samples
         self.n_steps = n_steps
 
     def fit(self, X: Floats, y: NDArray[Any]) -> Self:
         """Climb the likelihood by Rprop, which needs only the gradient's signs."""
-        X, targets = _regression_sample(X, y, self.max_samples)
+        X, targets = _regression_sample(X, y, self.max_samples, self.is_numeric)
         # Fine structure looks like noise under a wide kernel, so try several widths.
         variance = float(X.var(axis=0).sum()) or 1.0
         start = max(
@@ -69,16 +74,23 @@ class GradientProjection(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     is oblique to the axes, such as a rotated XOR.
     """
 
+    is_numeric = False  # The pickles of 0.2.0 lack it.
+
     def __init__(
-        self, n_components: int = 6, max_samples: int = 1000, n_steps: int = 5
+        self,
+        n_components: int = 6,
+        max_samples: int = 1000,
+        n_steps: int = 5,
+        is_numeric: bool = False,
     ) -> None:
+        self.is_numeric = is_numeric
         self.n_components = n_components
         self.max_samples = max_samples
         self.n_steps = n_steps
 
     def fit(self, X: Floats, y: NDArray[Any]) -> Self:
         """Alternate between the regression and the metric."""
-        X, targets = _regression_sample(X, y, self.max_samples)
+        X, targets = _regression_sample(X, y, self.max_samples, self.is_numeric)
         axes: Floats = np.eye(X.shape[1], dtype=np.float32)
         for _ in range(self.n_steps):
             axes = _to_half_variance(axes, X)
@@ -167,7 +179,14 @@ def _to_half_variance(axes: Floats, X: Floats) -> Floats:
     return axes / (2 * variance) ** 0.5 if variance > 0 else axes
 
 
-def _regression_sample(X: Floats, y: NDArray[Any], limit: int) -> tuple[Floats, Floats]:
+def _regression_sample(
+    X: Floats, y: NDArray[Any], limit: int, is_numeric: bool
+) -> tuple[Floats, Floats]:
+    if is_numeric:
+        # Clipped, so that no few rows decide the metric.
+        values = np.clip(y[:limit], *np.quantile(y[:limit], [0.01, 0.99]))
+        values = (values - values.mean()) / (values.std() or 1)
+        return X[:limit].astype(np.float32), values[:, None].astype(np.float32)
     rows = even_sample(y, limit)
     targets = centred_indicators(y[rows])[:, :_MAX_TARGETS]
     if targets.shape[1] == 2:  # The second column is minus the first.
