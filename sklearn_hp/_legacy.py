@@ -32,7 +32,6 @@ _MODULES = {
     "_measure._ordering": "_data._ordering",
     "_measure._sample": "_data._sample",
     "_selection._check": "_difficulty._check",
-    "_selection._comparison": "_selection._compare",
     "_selection._curve": "_difficulty._curve",
     "_selection._headroom": "_difficulty._headroom",
 }

@@ -28,9 +28,16 @@ from sklearn_hp import (
 from sklearn_hp.backends import OWMBackend
 from sklearn_hp.exceptions import DifficultyError
 
-MAX_FALSE_DIFFERENCES = 0.07
+MAX_FALSE_DIFFERENCES = 0.06
 MIN_FLIPS_FOUND = 0.8
-KINDS = ("separate columns", "shared columns", "supervised", "discrete", "grouped")
+KINDS = (
+    "separate columns",
+    "shared columns",
+    "supervised",
+    "discrete",
+    "grouped",
+    "faint",
+)
 
 
 def columns(indices):
@@ -46,6 +53,9 @@ def differences_found(method, kind, n_rows, n_runs, rng, handicap=0.0) -> float:
     first, second = (
         ([0, 1, 2], [0, 1, 5]) if kind == KINDS[1] else ([0, 1, 2], [3, 4, 5])
     )
+    width, shift = (12, 0.25) if kind == "faint" else (3, 1.0)
+    if kind == "faint":
+        first, second = np.arange(2 * width).reshape(2, -1)
     candidates = {"first": columns(first), "second": columns(second)}
     if kind == "supervised":
         lda = LinearDiscriminantAnalysis()
@@ -53,7 +63,8 @@ def differences_found(method, kind, n_rows, n_runs, rng, handicap=0.0) -> float:
     n_found = 0
     for run in range(n_runs):
         y = rng.integers(2, size=n_rows)
-        X = rng.normal(size=(n_rows, 6)) + np.outer(y, np.repeat([1, 1 - handicap], 3))
+        shifts = shift * np.repeat([1, 1 - handicap], width)
+        X = rng.normal(size=(n_rows, 2 * width)) + np.outer(y, shifts)
         groups = None
         if kind == "discrete":
             X = X.round()

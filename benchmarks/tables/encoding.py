@@ -8,11 +8,7 @@ runs of characters, whichever errs less.
 """
 
 import argparse
-import ast
-import gettext
-import importlib.util
 import warnings
-from pathlib import Path
 
 import numpy as np
 from sklearn.feature_extraction.text import TfidfVectorizer
@@ -21,21 +17,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
 from benchmarks.harness.markdown import print_table
+from benchmarks.harness.texts import CORPORA, load
 from sklearn_hp import assess
 
-N_TEXTS = 500
-CORPORA = {
-    "Docstrings of scikit-learn or SciPy": ("sklearn", "scipy"),
-    "Docstrings of pandas, NetworkX or Matplotlib": (
-        "pandas",
-        "networkx",
-        "matplotlib",
-    ),
-    "Portuguese or Spanish messages": ("pt_BR", "es"),
-    "Russian or Ukrainian messages": ("ru", "uk_UA"),
-    "Simplified or traditional Chinese messages": ("zh_CN", "zh_TW"),
-    "Arabic or Persian messages": ("ar", "fa"),
-}
 COLUMNS = {
     "normal": lambda n, rng: rng.normal(size=n),
     "skewed": lambda n, rng: rng.lognormal(0, 2, n),
@@ -54,27 +38,8 @@ COLUMNS = {
 }
 
 
-def texts_of(source: str) -> list[str]:
-    """The first paragraphs of a package's docstrings, or the messages in a language."""
-    if source in ("sklearn", "scipy", "pandas", "networkx", "matplotlib"):
-        files = Path(importlib.util.find_spec(source).origin).parent.rglob("*.py")
-        trees = (
-            ast.parse(f.read_bytes()) for f in sorted(files) if "tests" not in f.parts
-        )
-        nodes = (
-            n for tree in trees for n in tree.body if isinstance(n, ast.FunctionDef)
-        )
-        texts = [(ast.get_docstring(node) or "").split("\n\n")[0] for node in nodes]
-    else:
-        folder = Path(importlib.util.find_spec("sphinx").origin).parent / "locale"
-        texts = gettext.translation("sphinx", folder, [source])._catalog.values()
-    return sorted({text for text in texts if 12 < len(text) < 400})
-
-
-def text_errors(sources: tuple[str, ...], rng) -> dict:
-    parts = [rng.permutation(texts_of(source))[:N_TEXTS].tolist() for source in sources]
-    texts = [text for part in parts for text in part]
-    y = np.repeat(sources, list(map(len, parts)))
+def text_errors(name: str, rng) -> dict:
+    texts, y = load(name, rng)
     cv = StratifiedKFold(shuffle=True, random_state=0)
     rival = min(
         1 - cross_val_score(make_pipeline(words, LinearSVC()), texts, y, cv=cv).mean()
@@ -134,7 +99,7 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=600)
     n_runs, rng = parser.parse_args().runs, np.random.default_rng(1)
     warnings.simplefilter("ignore")
-    print_table([{"Texts": k} | text_errors(v, rng) for k, v in CORPORA.items()])
+    print_table([{"Texts": k} | text_errors(k, rng) for k in CORPORA])
     false = np.mean([finds_copies(*random_table(rng, 2)) for _ in range(n_runs)])
     print(f"Copies reported among independent rows: {false:.1%}")
     for name, noise in (("Exact", 0), ("Near", 0.01)):

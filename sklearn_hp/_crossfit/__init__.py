@@ -24,9 +24,10 @@ from ._rows import as_given as as_given
 from ._rows import check_learner_rows as check_learner_rows
 from .learners import BASELINES as BASELINES
 from .learners import BalancedVotes as BalancedVotes
+from .learners import best_probe as best_probe
 from .learners import calibrated_in_folds as calibrated_in_folds
 from .learners import even_sample as even_sample
 from .learners import is_plain as is_plain
-from .learners import kernel_losses as kernel_losses
 from .learners import learner_settings as learner_settings
+from .learners import run_probes as run_probes
 from .learners import seeded as seeded

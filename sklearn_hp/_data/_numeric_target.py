@@ -77,6 +77,10 @@ class NumericTarget(Target):
     def chance(self) -> float:
         return float(self.values.var(ddof=1))
 
+    @property
+    def edge_unit(self) -> float:
+        return self.chance
+
     def edge_rate(self, graph: LabelledGraph) -> float:
         return float(half_squared_differences(graph, self.values).mean())
 

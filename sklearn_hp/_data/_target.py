@@ -37,6 +37,12 @@ class Target:
         _check_classes(classes, len(labels), is_fold)
         return cls(labels, classes)
 
+    @classmethod
+    def check_balance(cls, balanced: bool) -> None:
+        """Refuse to let the classes count equally if there are none."""
+        if balanced and not cls.is_classes:
+            raise ValueError("balanced=True is for classes, but y is a numeric target.")
+
     def take(self, rows: IntArray) -> Self:
         return replace(self, labels=self.labels[rows])
 
@@ -65,6 +71,11 @@ class Target:
         shares = np.bincount(self.labels) / len(self.labels)
         return float(1 - shares @ shares)
 
+    @property
+    def edge_unit(self) -> float:
+        """What edges are measured in, so that 1 minus their mean is a score."""
+        return 1.0
+
     def edge_rate(self, graph: LabelledGraph) -> float:
         """What a graph's edges add, on average."""
         return count_cross_edges(graph).rate
@@ -80,7 +91,7 @@ class Target:
         )
 
     def like(self, y: Any) -> Self:
-        """The target of other rows, in the form that learners get, as from a sampler."""
+        """The target of other rows, from the y that a sampler gives a learner."""
         return replace(
             self, labels=np.searchsorted(learner_classes(self.classes), np.ravel(y))
         )

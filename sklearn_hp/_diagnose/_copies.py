@@ -78,7 +78,7 @@ def find_copies(sample: Sample, order: RowOrder) -> IntArray | None:
 def _are_improbable(X: Any, row_of_set: IntArray, examined: IntArray) -> bool:
     """Whether most of these rows differ from all others in values that are rare.
 
-    Listings of one model of car agree in all but price and mileage. To coincide, another
+    Listings of one car model agree in all but price and mileage. To coincide, another
     row would have to hit on the row's own value wherever it differs. Taking the columns
     as independent gives the chance of that, and the sum over the rows is the number of
     coincidences to expect.

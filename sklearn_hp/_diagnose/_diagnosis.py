@@ -207,7 +207,7 @@ def _with_series(
     if members is not None:
         return found  # The user's groups take their place.
 
-    # A row without a time of its own stands with the first, and a copy with its original.
+    # A row without a time stands with the first, and a copy with its original.
     n_rows = len(series.space.sample.labels)
     places = np.zeros(n_rows, np.intp)
     stretch = n_rows / len(series.rows)

@@ -66,8 +66,8 @@ def near_copies(near: NearCopies, groups: IntArray) -> Fact:
     share = np.mean(np.bincount(groups)[groups] > 1)
     return Fact(
         "duplicate_rows",
-        f"About {share:.0%} of the rows have near copies, in sets of about {near.size}, "
-        "as repeated measurements do.",
+        f"About {share:.0%} of the rows have near copies, in sets of about "
+        f"{near.size}, as repeated measurements do.",
         f"Each set was treated as one group, {_KEPT_APART}. {_both_ways(near.leak)}",
     )
 
@@ -86,8 +86,8 @@ def subjects(marker: Marker) -> Fact:
 def synthetic(is_synthetic: NDArray[np.bool_]) -> Fact:
     return Fact(
         "duplicate_rows",
-        f"{is_synthetic.sum():,} of the {len(is_synthetic):,} rows lie on lines between "
-        "other rows of their class, as those that SMOTE adds do.",
+        f"{is_synthetic.sum():,} of the {len(is_synthetic):,} rows lie on lines "
+        "between other rows of their class, as those that SMOTE adds do.",
         "They were left out.",
         "Resample only within a pipeline, and use {balanced} for the balanced error.",
     )
@@ -117,7 +117,8 @@ def series(found: Series, timeline: Timeline, is_named: bool) -> Fact:
     order = f"In order of {quoted(names[0])}, neighbouring" if names else "Neighbouring"
     return Fact(
         "dependent_rows",
-        f"{order} rows resemble each other and share their labels, as in a time series.",
+        f"{order} rows resemble each other and share their labels, as in a time "
+        "series.",
         action,
         columns=names,
     )
@@ -125,8 +126,8 @@ def series(found: Series, timeline: Timeline, is_named: bool) -> Fact:
 
 def category(marker: Marker) -> Fact:
     return _assumed(
-        f"{the_column(marker.column.name)} has {marker.n_values:,} values of a few rows "
-        "each, within which the label never changes. It was taken for a category, "
+        f"{the_column(marker.column.name)} has {marker.n_values:,} values of a few "
+        "rows each, within which the label never changes. It was taken for a category, "
         "since those rows differ in the other columns.",
         marker.leak,
         (marker.column.name,),

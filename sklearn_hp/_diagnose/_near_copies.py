@@ -258,7 +258,7 @@ def _loose_copies(
 
 
 def _sets(space: Space, rule: _Rule, largest: int) -> IntArray:
-    """Per row of X, its set of at most `largest` rows. The best links are made first."""
+    """Per row of X, its set of at most `largest` rows. The best links come first."""
     links = []
     for found in _all_neighborhoods(space):
         scores = rule.scores(_positive(found.distances))

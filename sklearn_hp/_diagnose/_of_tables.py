@@ -34,8 +34,9 @@ def acted_on(dataset: Dataset, diagnosis: Diagnosis) -> Dataset:
     is_series = dependence.timeline is not None
     if groups is not None and not groups.any():
         raise ValueError(
-            f"Cutting the rows into blocks by {quoted(dataset.time_name or 'their order')} "
-            "leaves only one block. More distinct times are needed."
+            "Cutting the rows into blocks by "
+            f"{quoted(dataset.time_name or 'their order')} leaves only one block. "
+            "More distinct times are needed."
         )
     if is_series or len(rows) < len(dataset.y):
         present, y = np.unique(dataset.y[rows], return_inverse=True)

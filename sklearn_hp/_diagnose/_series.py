@@ -98,10 +98,10 @@ class Series:
 
     @property
     def is_sorted_by_class(self) -> bool:
-        """Whether the order of the rows lists each class in one run, as files often do."""
+        """Whether the rows list each class in one run, as files often do."""
         target = self.space.sample.target
         n_runs = 1 + np.count_nonzero(np.diff(target.strata[self.rows]))
-        return self.column is None and n_runs <= target.n_classes
+        return self.column is None and int(n_runs) <= target.n_classes
 
     def leak(self) -> Leak | None:
         """The nearest rows against those from other times; None if few have any."""
@@ -132,7 +132,7 @@ class Series:
         return None
 
     def members(self) -> IntArray | None:
-        """In a panel that is read at shared times, per row of X the series that it is in.
+        """In a panel that is read at shared times, the series of each row of X.
 
         At each time, the rows are assigned to the series whose last rows are nearest.
         """
@@ -308,7 +308,7 @@ def _as_interleaved_panel(series: Series, probes: Neighborhoods) -> Series | Non
 
 
 def _does_harm(series: Series) -> bool:
-    """False if the nearest rows from other times tell the label well, and about as well."""
+    """False if near rows from other times tell the label well, and about as well."""
     leak = series.leak() if series.space.varies else None
     if leak is None:
         return True
@@ -318,7 +318,7 @@ def _does_harm(series: Series) -> bool:
 
 
 def _follows_calendar(series: Series) -> bool:
-    """Whether labels persist because they follow a trend or a cycle, which is signal."""
+    """Whether labels persist by following a trend or a cycle, which is signal."""
     times, n_rows, target = series.times, len(series.rows), series.space.sample.target
     by_chance = _chance_error(series)
 

@@ -74,6 +74,8 @@ def check_room_for_graphs(plan: FoldPlan, balanced: bool) -> list[Finding]:
 def check_each_fold_scores(folds: list[Fold], sample: Sample) -> list[Finding]:
     """Raise or report unless each fold, scored alone, poses the whole problem."""
     held = _count_held_out(folds, sample)
+    if not sample.target.is_classes:
+        return []
     if np.count_nonzero(held, axis=1).min() < 2:
         raise ValueError(
             "A test fold holds only one class, so it cannot be scored. Use fewer "

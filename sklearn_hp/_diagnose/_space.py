@@ -125,7 +125,7 @@ class Space:
         """From each of the rows to each of the others, up to rounding error."""
         if self.sample.is_pairwise:
             columns = np.arange(self.sample.X.shape[1])[others]
-            return np.square(self.sample.X[np.ix_(rows, columns)], dtype=np.float64)
+            return np.asarray(self.sample.X[np.ix_(rows, columns)], np.float64) ** 2
         first, second = self.points(rows), self.points(others)
         squares = safe_sparse_dot(-2 * first, second.T, dense_output=True)
         squares += row_norms(second, squared=True)

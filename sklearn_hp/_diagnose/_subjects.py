@@ -83,7 +83,7 @@ def _examine(space: Space, column: SourceColumn) -> Marker | None:
     repeated = sizes[sizes > 1]
     if len(repeated) < MIN_SETS or repeated.sum() < 0.1 * len(space.rows):
         return None
-    if are_classes(space.sample, np.count_nonzero(sizes)):
+    if are_classes(space.sample, int(np.count_nonzero(sizes))):
         return None
     # Each row is compared with the next of its value, in seeded order.
     by_value = np.argsort(codes[known], kind="stable")

@@ -78,7 +78,7 @@ def _search_class(space: Space, rows: IntArray) -> IntArray:
 def _lie_between(
     space: Space, probes: Neighborhoods, n_near: int
 ) -> tuple[NDArray[np.bool_], FloatArray]:
-    """Per probe, whether two neighbours lie in opposite directions, and one of those."""
+    """Per probe, whether two neighbours lie on opposite sides, and one of those."""
     involved, places = np.unique(
         np.c_[probes.rows, probes.nearest], return_inverse=True
     )

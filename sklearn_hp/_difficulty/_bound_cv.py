@@ -61,8 +61,8 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         rows in a fold.
     cv : int, splitter or iterable of splits, default=5
         The number of stratified folds. They do not depend on the order of the rows,
-        and keep together the rows that belong together. A splitter must hold out each row
-        exactly once.
+        and keep together the rows that belong together. A splitter must hold out each
+        row exactly once.
     balanced : bool, default=False
         Bound the balanced error, the mean of the errors within the classes.
         `cv_error_`, :meth:`predict` and :meth:`score` follow.

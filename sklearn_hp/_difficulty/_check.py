@@ -6,10 +6,11 @@ from typing import Any, ClassVar, Self
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.impute import SimpleImputer
-from sklearn.pipeline import Pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._crossfit import steps_of
 from .._data import numbers_in
 from .._diagnose import warn_of
 from .._graphs import check_features, column_names
@@ -41,8 +42,9 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
     max_error : float, default=None
         Raise :class:`~sklearn_hp.exceptions.DifficultyError` in `fit` if even the low
         end of the bound's 99% interval exceeds this error, once the cross edges that
-        small classes force are discounted. None only reports: noise features and
-        uneven scales can lift the lower bound above the error of a good model.
+        small classes force are discounted. Noise features and uneven scales mislead a
+        graph, so :class:`BayesErrorBoundCV` must agree; it runs only then. None only
+        reports.
 
     Attributes
     ----------
@@ -108,8 +110,8 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         check_gives_bounds(self._bound(), "bound")
         _check_max_error(self.max_error)
         fitted: Any = fit_copy(self._bound(), self._measurable(X), y, groups)[0]
-        if self.max_error is not None:
-            _refuse_if_too_hard(fitted, self.max_error)
+        if self.max_error is not None and _lowest_error(fitted) > self.max_error:
+            _refuse_if_too_hard(self._learners(fitted, X, y, groups), self.max_error)
 
         validate_data(self, X, skip_check_array=True)
         self.divergence_ = fitted.divergence_
@@ -198,6 +200,18 @@ class DifficultyCheck(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  #
         super().set_params(**params)
         return self
 
+    def _learners(self, fitted: Any, X: Any, y: Any, groups: Any) -> Any:
+        """The bound of the default learners, on the features that the graph had."""
+        if isinstance(fitted, BayesErrorBoundCV):
+            return fitted
+        *steps, _ = (step.estimator for step in steps_of(self._bound()))
+        learners = BayesErrorBoundCV(
+            balanced=fitted.balanced,
+            n_jobs=fitted.n_jobs,
+            random_state=fitted.random_state,
+        )
+        return fit_copy(make_pipeline(*steps, learners), X, y, groups)[0]
+
     def _checked(self, X: Any) -> Any:
         """X as the bound takes it. The default one takes gaps, and any frame."""
         if self.bound is not None:
@@ -243,15 +257,15 @@ def _check_max_error(max_error: object) -> None:
         )
 
 
-def _refuse_if_too_hard(bound: Any, max_error: float) -> None:
-    low = discount_forced_edges(
-        bound.confidence_interval(_LEVEL)[0], bound._fitted_graph()
-    )
-    if low > max_error:
+def _lowest_error(bound: Any) -> float:
+    low = bound.confidence_interval(_LEVEL)[0]
+    return float(discount_forced_edges(low, bound._fitted_graph()))
+
+
+def _refuse_if_too_hard(learners: Any, max_error: float) -> None:
+    if (low := _lowest_error(learners)) > max_error:
         raise DifficultyError(
-            f"The Bayes error of these features is bounded by {bound.lower_bound_:.3f} "
-            f"and {bound.upper_bound_:.3f}. Allowing for chance and for small classes "
-            f"it is at least {low:.3f}, which exceeds max_error={max_error:g}. Noise "
-            "features and uneven scales raise these figures: scale or select features "
-            "before the check, pass bound=BayesErrorBoundCV(), or raise max_error."
+            f"The best learner errs on {learners.cv_error_:.3f} of these rows. With "
+            "chance, more rows and small classes allowed for, the Bayes error of the "
+            f"features is at least {low:.3f}, which exceeds max_error={max_error:g}."
         )

@@ -96,7 +96,7 @@ def check_headroom(
         Above 0, print progress.
     task : {"auto", "classification", "regression"}, default="auto"
         "auto" goes by the estimator. With predictions, the target is a number if it has
-        fractions, or if it has over two values and there is one prediction for each row.
+        fractions, or if it has over two values and each row has one prediction.
 
     Returns
     -------
@@ -347,7 +347,8 @@ def _is_model(estimator: Any) -> bool:
     if not (is_instance and (is_classifier(estimator) or is_regressor(estimator))):
         raise ValueError(
             "estimator must be an instance of a scikit-learn classifier or regressor, "
-            f"a pipeline that ends in one, or out-of-fold predictions; got {estimator!r}."
+            "a pipeline that ends in one, or out-of-fold predictions; got "
+            f"{estimator!r}."
         )
     return True
 

@@ -11,6 +11,7 @@ from .._crossfit import Candidate, OutOfFold
 from .._data import FoldPlan, GraphOptions
 from .._statistics import (
     ClassWeights,
+    HeldOutLabels,
     LabelledGraph,
     bayes_error_interval,
     count_cross_edges,
@@ -59,8 +60,10 @@ class HeldOutBounds:
         adjusted = weights.adjust(probabilities)
         graph = graph_on_probabilities(adjusted, plan.sample, parts, options)
         scores = 1 - probabilities[np.arange(len(labels)), labels]
+        held_out = plan.losses()
+        assert isinstance(held_out, HeldOutLabels)
         # The graph calibrates the probabilities, so its rate can beat their score.
-        floor = plan.losses().rate_floor(
+        floor = held_out.rate_floor(
             fit.curve,
             min(count_cross_edges(graph).rate, results["brier_score"][best_index]),
             balanced=options.balanced,

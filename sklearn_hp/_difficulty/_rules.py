@@ -22,6 +22,7 @@ _MAX_CONDITIONS, _BEAM = 3, 4
 _N_CELLS, _MAX_NAMED = 48, 5
 # A further condition must explain this much more, and a rule cover at most this share.
 _WORTH_READING, _MAX_SHARE = 1.06, 0.6
+_LUCK = 2.5
 _WEEKDAYS = (
     "Monday",
     "Tuesday",
@@ -156,13 +157,17 @@ def best_rule(
     search = _Search(axes, rows, scores - scores.mean(), least)
     best: tuple[float, Rule] = (0.0, ())
     beam = [best]
+    # About what the luckiest of all the conditions would explain of pure noise.
+    by_chance = _LUCK * np.log(_N_CELLS * len(axes)) * scores.var() / len(scores)
     for _ in range(_MAX_CONDITIONS):
         longer = [found for _, rule in beam for found in search.extensions(rule)]
         beam = sorted(longer, key=lambda found: -found[0])[:_BEAM]
         polished = [search.polished(*found) for found in beam]
         polished = [p for p in polished if rows_of(p[1])[rows].mean() <= _MAX_SHARE]
         leader = max(polished, key=lambda found: found[0], default=best)
-        best = leader if leader[0] > _WORTH_READING * best[0] else best
+        n_more = max(len(leader[1]) - len(best[1]), 1)
+        if leader[0] > max(_WORTH_READING * best[0], best[0] + n_more * by_chance):
+            best = leader
     return best[1]
 
 
@@ -184,7 +189,7 @@ class _Search:
         for axis in axes or self._cells:
             cells = self._cells[axis][inside]
             counts = np.bincount(cells, minlength=axis.n_cells)
-            sums = np.bincount(cells, scores, axis.n_cells)
+            sums = np.asarray(np.bincount(cells, scores, axis.n_cells), np.float64)
             options = _options(axis, counts, sums)
             n_rows, excess = options @ counts, options @ sums
             worth = excess * np.abs(excess) / np.maximum(n_rows * (n_all - n_rows), 1)
@@ -209,7 +214,7 @@ def _options(axis: Axis, counts: IntArray, sums: FloatArray) -> Mask:
         first = np.tri(n_values, dtype=bool)
         present = np.vstack([first, ~first])
     else:
-        # The best set of categories has the highest means, here shrunk to the common one.
+        # The best set of categories has the highest means, which are shrunk here.
         means = (sums[:-1] - counts[:-1] * sums.sum() / counts.sum()) / (
             counts[:-1] + 5
         )

@@ -1,9 +1,9 @@
 """Where the error is: segments that a better model mends, and those that none does.
 
 A search on a model's own loss finds mostly noise, about which nothing can be done. So
-there are two searches: one on what the best learner gains over the user's model, and one
-on the best learner's own loss. Rules are found on half of the rows and measured on the
-other half, so that the search does not flatter their figures.
+there are two searches: one on what the best learner gains over the user's model, and
+one on the best learner's own loss. Rules are found on half of the rows and measured on
+the other half, so that the search does not flatter their figures.
 """
 
 from collections.abc import Iterator, Sequence
@@ -39,8 +39,9 @@ class Segment:
     def __repr__(self) -> str:
         low, high = self.gain_interval
         return (
-            f"Segment(kind={self.kind!r}, rule={self.rule!r}, rows=<{self.rows.sum():,} of "
-            f"{len(self.rows):,}>, model={self.model:.4g}, best={self.best:.4g}, "
+            f"Segment(kind={self.kind!r}, rule={self.rule!r}, "
+            f"rows=<{self.rows.sum():,} of {len(self.rows):,}>, "
+            f"model={self.model:.4g}, best={self.best:.4g}, "
             f"gain_interval=({low:.4g}, {high:.4g}))"
         )
 
@@ -56,7 +57,7 @@ def find_segments(
     judge = _Judge(fit, best, own)
     losses = plan.losses().row_losses(best)
     if plan.sample.target.is_classes:
-        # The loss that the learner itself expects is far less noisy than the one it had.
+        # The loss that the learner expects is far less noisy than the one it had.
         losses = (losses + 2 * (1 - (best**2).sum(axis=1))) / 3
     else:
         losses = np.sqrt(losses)
@@ -131,7 +132,7 @@ class _Judge:
         best = held_out.loss(self._measure, self._best[places])
         if self._own is None:
             return best, best
-        # In the form of predictions, a classifier's own decisions are probabilities of 1.
+        # As predictions, a classifier's own decisions are probabilities of 1.
         own = self._own.probabilities[places]
         if own.shape[1] > 1:
             own = np.eye(own.shape[1])[self._own.decisions[places]]

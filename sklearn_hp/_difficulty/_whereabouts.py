@@ -52,8 +52,8 @@ def suspect_rows(
     """
     # A row of a rare class is unlikely anywhere, so it is also judged at equal shares.
     prior = (dataset.class_counts / len(scores))[dataset.y]
-    own, others = (1 - scores) / prior, scores / (1 - prior)
-    support = np.fmax(1 - scores, own / (own + others))
+    own, rest = (1 - scores) / prior, scores / (1 - prior)
+    support = np.fmax(1 - scores, own / (own + rest))
     is_deep, is_missed = support < _DEEP, support < 0.5
     n_deep, n_missed = (np.bincount(dataset.y, m) for m in (is_deep, is_missed))
     is_deep &= (n_deep >= _SHARE_OF_DEEP * n_missed)[dataset.y]

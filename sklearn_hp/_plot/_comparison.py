@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._extras import require
 from .._phrases import short_names
 from .._selection import PreprocessingComparison, compare_preprocessing
+from .._statistics import MEASURES, Measure
 from .._typing import FloatArray
 from ._canvas import (
     BLUE,
@@ -37,9 +38,11 @@ class ComparisonDisplay:
     scores : array-like of shape (n_candidates,)
         Their scores; NaN for one that failed.
     intervals : array-like of shape (n_candidates, 2)
-        The low and the high end of each score's difference from the highest.
+        The low and the high end of each score's difference from the best.
     confidence_level : float, default=0.95
         The level of the intervals, for the axis label.
+    measure : str, default=None
+        The measure of :class:`Headroom` that the scores are in, if any.
 
     Attributes
     ----------
@@ -70,6 +73,9 @@ class ComparisonDisplay:
     >>> plt.close(display.figure_)
     """
 
+    # The pickles of 0.2.0 and earlier lack it.
+    measure: str | None = None
+
     def __init__(
         self,
         names: Sequence[str],
@@ -77,11 +83,13 @@ class ComparisonDisplay:
         intervals: ArrayLike,
         *,
         confidence_level: float = 0.95,
+        measure: str | None = None,
     ) -> None:
         self.names = names
         self.scores = scores
         self.intervals = intervals
         self.confidence_level = confidence_level
+        self.measure = measure
 
     @classmethod
     def from_candidates(
@@ -140,6 +148,7 @@ class ComparisonDisplay:
             comparison.scores,
             comparison.intervals,
             confidence_level=comparison.confidence_level,
+            measure=comparison.measure,
         )
         return display.plot(ax)
 
@@ -161,8 +170,9 @@ class ComparisonDisplay:
         size = (5.6 + 0.08 * max(map(len, names)), min(1.4 + 0.3 * len(names), 30))
         ax = axes_for(ax, size)
 
-        places, best = np.arange(len(names)), np.nanargmax(scores.round(12))
-        is_worse = intervals[:, 1] < 0
+        places = np.arange(len(names))
+        best = np.nanargmin((-scores if self._kind.is_score else scores).round(12))
+        is_worse = (intervals[:, 1] < 0) | (intervals[:, 0] > 0)
         is_close = ~(is_worse | np.isnan(scores) | (places == best))
         ax.axvline(0, color=GREY, linewidth=0.8)
         self.markers_, self.bars_ = {}, {}
@@ -181,6 +191,10 @@ class ComparisonDisplay:
         self._label(ax, names, scores)
         self.ax_, self.figure_ = ax, ax.figure
         return self
+
+    @property
+    def _kind(self) -> Measure:
+        return MEASURES[self.measure] if self.measure else Measure("score", True)
 
     def _check(self) -> tuple[FloatArray, FloatArray]:
         scores = np.asarray(self.scores, dtype=np.float64)
@@ -202,13 +216,14 @@ class ComparisonDisplay:
         ax.set_ylim(len(names) - 0.5, -0.5)
         ax.set_ylabel("Candidate")
         level = f"{100 * self.confidence_level:g}%"
-        ax.set_xlabel(f"Difference from the best score, with {level} interval")
+        name, spell = self._kind.name, self._kind.spell
+        ax.set_xlabel(f"Difference from the best {name}, with {level} interval")
         ax.grid(axis="x", alpha=0.3)
 
         right = ax.secondary_yaxis("right")
-        texts = ["failed" if np.isnan(score) else f"{score:.3f}" for score in scores]
+        texts = ["failed" if np.isnan(score) else spell(score) for score in scores]
         right.set_yticks(places, texts, fontsize=font)
-        right.set_ylabel("Score")
+        right.set_ylabel(name[0].upper() + name[1:])
         ax.legend(
             loc="lower center",
             bbox_to_anchor=(0.5, 1),

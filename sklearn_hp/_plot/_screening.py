@@ -113,6 +113,7 @@ class ScreeningDisplay:
         is_screened = not np.isnan(scores).all()
         scores = scores if is_screened else raced
         order = np.argsort(-scores, kind="stable")
+        order = order[~(np.isnan(scores) & (stages == "screen"))[order]]
         scores, raced, stages = scores[order], raced[order], stages[order]
         # A step's arguments are left out unless they are what tells two apart.
         for in_full in (False, True):
@@ -148,9 +149,10 @@ class ScreeningDisplay:
             frameon=False,
         )
 
+        n_settings = np.asarray(results["n_settings"])[order]
         texts = [
-            "" if stage == "screen" else "failed" if np.isnan(score) else f"{score:.3f}"
-            for stage, score in zip(stages, raced, strict=True)
+            "" if not n else "failed" if np.isnan(score) else f"{score:.3f}"
+            for n, score in zip(n_settings, raced, strict=True)
         ]
         right = ax.secondary_yaxis("right")
         right.set_yticks(places, texts, fontsize=font)

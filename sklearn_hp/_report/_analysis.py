@@ -49,7 +49,7 @@ def n_steps_of_analysis(quick: bool) -> int:
 def analyse(
     dataset: Dataset, options: GraphOptions, table_options: TableOptions, *, quick: bool
 ) -> DifficultyReport:
-    """Diagnose the rows, build the graph, cross-fit the learners, and make the report."""
+    """Diagnose the rows, build the graph, cross-fit the learners, and report."""
     is_numeric = dataset.values is not None
     if is_numeric and options.balanced:
         raise ValueError(

@@ -25,8 +25,9 @@ def answer(report: ReportContent) -> str:
             "rows may do better."
         )
     return (
-        f"The best possible {error} is at most about {as_error(report, report.upper_bound)}. "
-        "No model was fitted, and one may do far better."
+        f"The best possible {error} is at most about "
+        f"{as_error(report, report.upper_bound)}. No model was fitted, and one may do "
+        "far better."
     )
 
 

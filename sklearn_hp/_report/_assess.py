@@ -138,7 +138,7 @@ def assess(
         random_state=random_state,
         verbose=verbose,
     )
-    shape = getattr(y, "shape", ())
+    shape: tuple[int, ...] = getattr(y, "shape", ())
     if len(shape) == 2 and shape[1] > 1:
         raise ValueError(
             f"y holds several targets, in the shape {shape}. Pass one at a time."

@@ -62,8 +62,8 @@ class DifficultyReport(ReportContent):
         ``resembles`` (the label that it seems to have), ``score`` (its label error
         score), ``values`` (in a few columns), ``difficulty`` (the share of its edges
         that cross) and ``neighbor_disagreement`` (the share of its ten nearest rows in
-        other classes). For a numeric target they are the rows furthest off: ``resembles``
-        is the prediction, and ``score`` its distance in RMSEs.
+        other classes). For a numeric target they are the rows furthest off:
+        ``resembles`` is the prediction, and ``score`` its distance in RMSEs.
     segments : tuple of records
         Up to three sets of rows on which even the best model errs: the ``rule`` that
         picks them out, their ``share`` of the rows, and the ``error`` there.

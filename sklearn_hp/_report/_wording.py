@@ -124,8 +124,8 @@ def _numeric_graph_section(report: ReportContent) -> Section:
     low, high = graph.divergence_interval
     return Section(
         f"Graph on the raw features: {graph_name(graph.backend)}",
-        "Edges join similar rows. The more their targets agree, the more of the variance "
-        "the columns explain. With many columns a model explains more than this.",
+        "Edges join similar rows. The more their targets agree, the more of the "
+        "variance the columns explain. With many columns a model explains more.",
         rows=[
             ("Edges", f"{graph.n_edges:,}"),
             (
@@ -189,7 +189,7 @@ def classes_section(report: ReportContent) -> Section | None:
 def rows_section(report: ReportContent) -> Section | None:
     rows = report.hardest_rows
     title, names = "Suspect labels", ("Label", "Seems")
-    lead = "These rows lie deep within another class, where the classes are otherwise apart."
+    lead = "These rows lie deep within another class, where classes are well apart."
     if not report.classes:
         title, names = "Rows that are furthest off", ("Actual", "Predicted")
         lead = "They are unusual, which does not make them wrong."

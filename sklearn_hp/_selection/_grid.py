@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import joblib
+from sklearn import get_config
 from sklearn.base import clone
-from sklearn.model_selection import ParameterGrid
 from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
+from sklearn.utils.metadata_routing import get_routing_for_object
 
 from .._crossfit import Step, is_sampler, steps_of
 
@@ -37,26 +38,35 @@ class Grid:
     pipelines: list[Any]
     #: Per setting, the unfitted model that has it.
     models: list[Any]
+    #: Per setting, how many parameters of the given model it changes.
+    n_changes: list[int]
     #: The model's name in the pipeline, as "outer__inner" if it is nested.
     model_path: str
     heats: list[Heat]
     #: Per preprocessing, its parameters' names, each with a number for its value.
     keys: list[frozenset[tuple[str, int]]]
 
+    def usual_setting(self, settings: list[int]) -> int:
+        """Of these settings, the middle one of those that change the model least."""
+        fewest = min(self.n_changes[s] for s in settings)
+        mildest = [s for s in settings if self.n_changes[s] == fewest]
+        return mildest[len(mildest) // 2]
+
     def differ_in_one(self, first: int, second: int) -> bool:
         """Whether two preprocessings agree in all their parameters but one."""
         return len({name for name, _ in self.keys[first] ^ self.keys[second]}) == 1
 
 
-def split_grid(estimator: Any, param_grid: Any, metadata: set[str]) -> Grid | None:
+def split_grid(
+    estimator: Any, candidates: list[dict[str, Any]], metadata: set[str]
+) -> Grid | None:
     """None if the estimator's steps cannot be fitted one by one with this metadata."""
-    candidates = list(ParameterGrid(param_grid))
     names = {name for candidate in candidates for name in candidate}
     path, model = _find_model(estimator, names)
-    if not path or not candidates or get_tags(estimator).input_tags.pairwise:
+    if not path or not candidates or _is_pairwise(estimator):
         return None
 
-    values, steps, settings = _Numbering(), _Parts(), _Parts()
+    values, steps, settings = Numbering(), _Parts(), _Parts()
     pairs = []
     for candidate in candidates:
         of_model = {k: v for k, v in candidate.items() if _lies_in(k, path)}
@@ -72,6 +82,13 @@ def split_grid(estimator: Any, param_grid: Any, metadata: set[str]) -> Grid | No
         for p in pipelines
     ]
     models = [_model_with(model, path, setting) for setting in settings.params]
+    if any(map(_is_pairwise, [*models, *pipelines])):
+        return None
+    given = estimator.get_params()
+    n_changes = [
+        sum(values.of(value) != values.of(given.get(k)) for k, value in setting.items())
+        for setting in settings.params
+    ]
     heats = _heats(pairs, samplers, kinds)
     return Grid(
         candidates,
@@ -79,6 +96,7 @@ def split_grid(estimator: Any, param_grid: Any, metadata: set[str]) -> Grid | No
         steps.params,
         pipelines,
         models,
+        n_changes,
         path,
         heats,
         [*steps.numbers],
@@ -117,15 +135,41 @@ def _find_model(estimator: Any, names: set[str]) -> tuple[str, Any]:
     return path, estimator
 
 
-def _runs_step_by_step(estimator: Any, metadata: set[str]) -> bool:
-    """False for a pipeline that transforms its metadata, or has its own way to fit."""
-    if not isinstance(estimator, Pipeline):
-        return True
-    package = type(estimator).fit.__module__.partition(".")[0]
+def _is_pairwise(estimator: Any) -> bool:
     return (
-        package in ("sklearn", "imblearn")
+        hasattr(estimator, "__sklearn_tags__")
+        and get_tags(estimator).input_tags.pairwise
+    )
+
+
+def _runs_step_by_step(estimator: Any, metadata: set[str]) -> bool:
+    """False for a pipeline that needs metadata to transform, or fits in its own way."""
+    if not isinstance(estimator, Pipeline):
+        return not (
+            get_config()["enable_metadata_routing"]
+            and hasattr(estimator, "transform")
+            and get_routing_for_object(estimator).consumes("transform", metadata)
+        )
+    package = type(estimator).fit.__module__.partition(".")[0]
+    has_sampler = any(is_sampler(step) for _, step in estimator.steps)
+    return (
+        (package == "imblearn" or (package == "sklearn" and not has_sampler))
+        and not has_callbacks(estimator)
         and metadata.isdisjoint(getattr(estimator, "transform_input", None) or ())
         and all(_runs_step_by_step(step, metadata) for _, step in estimator.steps)
+    )
+
+
+def has_callbacks(estimator: Any) -> bool:
+    """Whether `set_callbacks` gave it any. scikit-learn has no public way to ask."""
+    return bool(getattr(estimator, "_skl_callbacks", None))
+
+
+def only_hands_on(estimator: Any) -> bool:
+    """Whether a pipeline's predictions are its last step's, as no subclass need be."""
+    return not isinstance(estimator, Pipeline) or (
+        type(estimator).__module__ in ("sklearn.pipeline", "imblearn.pipeline")
+        and all(only_hands_on(step) for _, step in estimator.steps)
     )
 
 
@@ -150,7 +194,7 @@ def _heats(
     return list(heats.values())
 
 
-class _Numbering:
+class Numbering:
     """Gives equal values one number, although estimators compare by identity."""
 
     def __init__(self) -> None:
@@ -176,7 +220,7 @@ class _Parts:
         self.params: list[dict[str, Any]] = []
         self.numbers: dict[Any, int] = {}
 
-    def add(self, params: dict[str, Any], values: _Numbering) -> int:
+    def add(self, params: dict[str, Any], values: Numbering) -> int:
         key = frozenset((name, values.of(value)) for name, value in params.items())
         if key not in self.numbers:
             self.numbers[key] = len(self.params)

@@ -13,6 +13,7 @@ from .._data import (
     GraphOptions,
     check_sample,
     options_of,
+    target_kind,
 )
 from .._difficulty import unweighted
 from .._measure import measure_claim
@@ -58,6 +59,10 @@ class MetaLearningScorer:
         Build the graph in blocks of at most this many rows, or this share of them.
     random_state : int, RandomState instance or None, default=0
         Decides between equally short edges, and which rows are drawn together.
+    task : {"auto", "classification", "regression"}, default="auto"
+        "auto" goes by the estimator, or else takes y for a number if it has fractions.
+        For a number, "edge_agreement" and "divergence" are both the graph's R²: 1 minus
+        half the mean squared difference along the edges, over the variance.
 
     See Also
     --------
@@ -81,6 +86,9 @@ class MetaLearningScorer:
     {'scale': StandardScaler()}
     """
 
+    # The pickles of 0.2.0 and earlier lack it.
+    task = "auto"
+
     def __init__(
         self,
         backend: str | GraphBackend = "owm",
@@ -92,6 +100,7 @@ class MetaLearningScorer:
         metric_params: dict[str, Any] | None = None,
         max_samples: float | None = None,
         random_state: Seed = 0,
+        task: str = "auto",
     ) -> None:
         self.backend = backend
         self.measure = measure
@@ -101,6 +110,7 @@ class MetaLearningScorer:
         self.metric_params = metric_params
         self.max_samples = max_samples
         self.random_state = random_state
+        self.task = task
 
     @unweighted
     def __call__(
@@ -115,7 +125,7 @@ class MetaLearningScorer:
         X : array-like of shape (n_samples, ...)
             Rows in the form that the estimator takes.
         y : array-like of shape (n_samples,)
-            The class of each row.
+            The class of each row, or its number.
         groups : array-like of shape (n_samples,), default=None
             No edge joins two rows of a group. By default such rows are looked for.
 
@@ -126,6 +136,13 @@ class MetaLearningScorer:
         """
         names = self._measure_names()
         options = self._options()
+        kind = target_kind(self.task, y, estimator)
+        kind.check_balance(self.balanced)
+        if not kind.is_classes and any(name.endswith("bound") for name in names):
+            raise ValueError(
+                "The bounds are on the error of a classifier. For a numeric target, "
+                f"use measure='edge_agreement'; got {self.measure!r}."
+            )
         classes = getattr(estimator, "classes_", None)
         sample = check_sample(
             features_seen(estimator, X, self.after_step),
@@ -134,13 +151,17 @@ class MetaLearningScorer:
             metric=self.metric,
             known_classes=None if classes is None else np.asarray(classes),
             is_fold=True,
+            kind=kind,
         )
-        # The rows are diagnosed as they came, so that all candidates get the same groups.
-        rows = check_learner_rows(X, y, groups, needs_numbers=False)
+        # The rows are diagnosed as they came, so all candidates get the same groups.
+        rows = check_learner_rows(X, y, groups, needs_numbers=False, kind=kind)
         found = None if rows.numeric is None else rows.diagnose(options.seed)
-        measurement = measure_claim(sample, options, found)
-        estimate = count_cross_edges(measurement.graph)
-        scores = {name: MEASURES[name](estimate) for name in names}
+        graph, target = measure_claim(sample, options, found).graph, sample.target
+        if target.is_classes:
+            estimate = count_cross_edges(graph)
+            scores = {name: MEASURES[name](estimate) for name in names}
+        else:
+            scores = dict.fromkeys(names, 1 - target.edge_rate(graph) / target.chance)
         return scores[self.measure] if isinstance(self.measure, str) else scores
 
     def get_metadata_routing(self) -> MetadataRequest:

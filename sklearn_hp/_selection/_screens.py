@@ -1,17 +1,19 @@
 """Ranking a search's preprocessings without fitting its model."""
 
+import copy
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+import joblib
 import numpy as np
+from scipy import sparse, stats
 
 from .._data import Fold, Sample
-from .._statistics import HeldOutRows
 from .._typing import FloatArray
-from ._compare import kernel_fold
 from ._grid import with_model
+from ._probing import Probed, Probes, Probing
 from ._scorer import MetaLearningScorer
 from ._trials import Prepared
 
@@ -26,13 +28,13 @@ class Screen:
 
     #: Runs in the workers. None if there is nothing that it could score.
     score: Callable[[Prepared, Fold], Any] | None
-    #: Present if `score` gives the kernels' losses, and not a number.
-    held_out: HeldOutRows | None = None
+    #: Present if `score` gives the probes' outputs, and not a number.
+    probing: Probing | None = None
     #: Why `score` is None.
     obstacle: str | None = None
     scores: list[float] = field(default_factory=list)
     errors: list[str | None] = field(default_factory=list)
-    _losses: dict[int, FloatArray] = field(default_factory=dict)
+    _probed: dict[int, Probed] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -44,19 +46,21 @@ class Screen:
         model_path: str,
     ) -> "Screen":
         if isinstance(method, MetaLearningScorer):
-            return cls(partial(_graph_score, method, sample, model_path))
-        tests = [fold.test for fold in folds]
-        held_out = HeldOutRows.of(tests, sample.labels, sample.units, balanced)
-        return cls(partial(_kernel_losses, replace(sample, X=None), balanced), held_out)
+            scorer = copy.copy(method)
+            if scorer.task == "auto" and not sample.target.is_classes:
+                scorer.task = "regression"
+            return cls(partial(_graph_score, scorer, sample, model_path))
+        probing = Probing.of(sample, folds, balanced=balanced, with_trees=False)
+        return cls(partial(_probe, probing.probes), probing)
 
     def record(self, folds: Sequence[Any]) -> None:
         """Take the next preprocessing's results, in which text is a failure."""
         error = next((fold for fold in folds if isinstance(fold, str)), self.obstacle)
         if error is not None:
             folds = [np.nan]
-        elif self.held_out is not None:
-            self._losses[len(self.scores)] = losses = self.held_out.best_kernel(folds)
-            folds = self.held_out.fold_scores(losses).tolist()
+        elif self.probing is not None:
+            self._probed[len(self.scores)] = probed = self.probing.judge(folds)
+            folds = probed.fold_scores.tolist()
         self.scores.append(float(np.mean(folds)))
         self.errors.append(error)
 
@@ -72,7 +76,7 @@ class Screen:
             (p for p in steps if p not in unread),
             key=lambda p: -round(self.scores[p], 9),
         )
-        if not varied or self.held_out is None:
+        if not varied or self.probing is None:
             return ranked, unread
         distinct = ranked[:1]
         for p in ranked[1:]:
@@ -82,21 +86,38 @@ class Screen:
         return front + [p for p in ranked if p not in front], unread
 
     def _are_alike(self, first: int, second: int) -> bool:
-        a, b = (self._losses[p] - self._losses[p].mean() for p in (first, second))
+        a, b = (self._probed[p].losses for p in (first, second))
+        a, b = a - a.mean(), b - b.mean()
         return bool(a @ b >= _ALIKE * np.sqrt((a @ a) * (b @ b)))
 
     def _is_clear_loser(self, p: int, best: int) -> bool:
-        assert self.held_out is not None
-        losses = self._losses[p], self._losses[best]
-        margin = self.held_out.margin(*losses, _CLEARLY_WORSE)
+        assert self.probing is not None
+        margin = self.probing.margin(
+            self._probed[p], self._probed[best], _CLEARLY_WORSE
+        )
         return self.scores[best] - self.scores[p] > margin
 
 
-def _kernel_losses(
-    sample: Sample, balanced: bool, prepared: Prepared, fold: Fold
-) -> FloatArray:
-    test = replace(sample, X=prepared.X_test, target=sample.target.take(fold.test))
-    return kernel_fold(prepared.X, prepared.y, test, balanced, seed=0)
+def fingerprint(prepared: Prepared, _: Fold) -> bytes:
+    """The same for two preprocessings that put the rows of each column in one order."""
+    train, test = prepared.X, prepared.X_test
+    has_categories = any(
+        str(t).lower().startswith(("categor", "enum"))
+        for t in getattr(train, "dtypes", ())
+    )
+    if not (has_categories or sparse.issparse(train)):
+        numbers = np.asarray(train), np.asarray(test)
+        if numbers[0].dtype.kind in "biuf":
+            # A tree sends all that lies beyond its training rows the same way.
+            ends = np.fmin.reduce(numbers[0]), np.fmax.reduce(numbers[0])
+            X = np.concatenate([numbers[0], numbers[1].clip(*ends)], dtype=np.float64)
+            train, test = stats.rankdata(X, "dense", axis=0, nan_policy="omit"), None
+            train = np.ascontiguousarray(train)
+    return str(joblib.hash((train, test, np.asarray(prepared.y)))).encode()
+
+
+def _probe(probes: Probes, prepared: Prepared, _: Fold) -> FloatArray:
+    return probes.run(prepared.X, prepared.y, prepared.X_test, seed=0)
 
 
 def _graph_score(

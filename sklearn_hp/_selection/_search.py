@@ -1,4 +1,4 @@
-"""A grid search that screens the preprocessings before it fits the model."""
+"""A search that screens the preprocessings before it fits the model."""
 
 import time
 import warnings
@@ -10,13 +10,21 @@ import numpy as np
 from sklearn import get_config
 from sklearn.base import clone, is_classifier
 from sklearn.metrics import check_scoring, get_scorer
-from sklearn.model_selection import GridSearchCV, check_cv
+from sklearn.model_selection import (
+    GridSearchCV,
+    ParameterGrid,
+    ParameterSampler,
+    check_cv,
+)
 from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import process_routing
 from sklearn.utils.parallel import Parallel
 
-from .._data import Fold, check_raw_sample, splits_of
-from ._grid import Grid, split_grid
+from .._data import Fold, check_raw_sample, splits_of, target_kind
+from .._typing import Seed
+from ._grid import Grid, has_callbacks, only_hands_on, split_grid
+from ._ledger import Ledger
+from ._models import is_like_the_probes
 from ._race import Race
 from ._scorer import MetaLearningScorer
 from ._screens import Screen
@@ -29,10 +37,10 @@ _ROW_SCORES = ("accuracy", "neg_log_loss", "neg_brier_score", "_micro", "_weight
 class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
     """Search a pipeline's grid, fitting the model only where it could win.
 
-    It takes the place of :class:`~sklearn.model_selection.GridSearchCV`. The parameters
-    of the last step are the model's settings, and the others make up a preprocessing.
-    Each preprocessing is fitted once for each fold, and screened without the model.
-    The best then race with the real model, under `scoring`.
+    It takes the place of :class:`~sklearn.model_selection.GridSearchCV`, and with
+    `n_iter` of :class:`~sklearn.model_selection.RandomizedSearchCV`. The parameters of
+    the last step are the model's settings, and the others make up a preprocessing. The
+    preprocessings are screened, and the best race with the real model, under `scoring`.
 
     Parameters
     ----------
@@ -41,15 +49,21 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         preprocessing to screen, and gets a full grid search.
     param_grid : dict or list of dicts
         The values to try for each parameter. It may swap any step, the model too.
+    n_iter : int, default=None
+        Draw this many candidates, as RandomizedSearchCV does; `param_grid` may then
+        hold distributions. The most promising are tried on one fold, and race on.
     screen : "kernel" or MetaLearningScorer, default="kernel"
-        "kernel" is the score of ``compare_preprocessing(method="kernel")``. A
+        "kernel" ranks by the kernel and linear probes of :func:`compare_preprocessing`
+        if the model is like them, as SVMs, neighbours, linear models and networks are,
+        and has settings to tune. Otherwise the model itself ranks, fold by fold. A
         preprocessing that the screen cannot read, such as one that leaves missing
-        values or text, goes on to the race.
+        values or text, goes on to the race. Drawn candidates are not screened.
     n_keep : int or "auto", default="auto"
-        A number keeps so many of the screen's best, and tries every setting on them.
-        "auto" keeps six, tunes the model on the first, races the others at the setting
-        that won, and tries further settings on the best of those and a few variants of
-        the leader. Each kind of model and each sampler in the grid keeps its own.
+        A number keeps so many of the best preprocessings, and tries every setting on
+        them; with `n_iter`, so many candidates meet every fold. "auto" keeps a few,
+        tunes the model on the first, races the others at the setting that won, and
+        tries further settings on the best of those. Each kind of model and each sampler
+        in a grid keeps its own.
     scoring : str, callable, list, tuple or dict, default=None
         As for GridSearchCV. Of several scores, the one that `refit` names decides the
         race, or else the first.
@@ -67,17 +81,20 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         The score of a candidate that fails.
     return_train_score : bool, default=False
         Whether `cv_results_` also holds the scores on the training rows.
+    random_state : int, RandomState instance or None, default=0
+        Decides the draws for `n_iter`.
 
     Attributes
     ----------
     cv_results_ : dict of arrays
-        As GridSearchCV's, for the candidates that were cross-validated, in the order of
-        the grid. The times of fitting include those of the preprocessing.
+        As GridSearchCV's, for the candidates that met every fold, in the order of the
+        grid. The times of fitting include those of the preprocessing.
     screening_results_ : dict of arrays
         Per preprocessing: its "params", and a ``param_<name>`` column for each of them;
-        its "screen_score", or NaN and the "screen_error"; the "stage" at which it left,
-        which is "screen", "race" or "final"; and the "n_settings" that were tried on
-        it, with their "best_test_score".
+        its "screen_score", which is the model's on the first fold where the model
+        ranks, or NaN and the "screen_error"; the "stage" at which it left, which is
+        "screen", "race" or "final"; and the "n_settings" that met every fold on it,
+        with their "best_test_score".
     best_estimator_, best_score_, best_params_, best_index_
         As GridSearchCV's.
     scorer_, n_splits_, refit_time_, multimetric_
@@ -115,12 +132,17 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
     """
 
     cv_results_: dict[str, Any]
+    # The pickles of 0.2.0 lack these.
+    n_iter: int | None = None
+    random_state: Seed = 0
+    param_grid: Any
 
     def __init__(
         self,
         estimator: Any,
         param_grid: Any,
         *,
+        n_iter: int | None = None,
         screen: str | MetaLearningScorer = "kernel",
         n_keep: int | str = "auto",
         scoring: Any = None,
@@ -131,6 +153,7 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         pre_dispatch: int | str = "2*n_jobs",
         error_score: Any = np.nan,
         return_train_score: bool = False,
+        random_state: Seed = 0,
     ) -> None:
         super().__init__(
             estimator,
@@ -146,6 +169,8 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         )
         self.screen = screen
         self.n_keep = n_keep
+        self.n_iter = n_iter
+        self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
         """Screen the preprocessings, race the best, and refit the winner.
@@ -155,7 +180,7 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         X : {array-like, sparse matrix} of shape (n_samples, ...)
             The rows, in any form that the pipeline takes.
         y : array-like of shape (n_samples,), default=None
-            The target. Unless it holds classes, every preprocessing enters the race.
+            The target.
         **params : dict
             As for GridSearchCV: `groups`, and the metadata of the steps, the scorer and
             the splitter. The screen respects `groups`, and ignores weights.
@@ -166,8 +191,8 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
             The fitted search.
         """
         self._check_options()
-        grid = split_grid(self.estimator, self.param_grid, set(params))
-        if grid is None:
+        grid = split_grid(self.estimator, self._candidates(), set(params))
+        if grid is None or has_callbacks(self):
             super().fit(X, y, **params)
             self.screening_results_ = _unscreened(self.cv_results_, self.refit)
             return self
@@ -178,12 +203,12 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         cv = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
         folds = splits_of(cv, X, y, **split_params)
 
-        screen = self._screen(grid, rows, params.get("groups"), folds)
         budget = 2**20 * get_config()["working_memory"]
         rules = Rules(
             grid.model_path,
             scorer,
-            _scores_predictions(self.scoring),
+            _scores_predictions(self.scoring)
+            and all(map(only_hands_on, grid.pipelines)),
             bool(self.return_train_score),
             raises=self.error_score == "raise",
             max_bytes=budget / (len(grid.pipelines) * len(folds)),
@@ -194,20 +219,63 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         ) as p:
             decisive = partial(_decisive, self.refit)
             error_score = np.nan if rules.raises else self.error_score
-            race = Race(
+            ledger = Ledger(
                 grid, rows, folds, rules, p, decisive, error_score, self.verbose
             )
-            race.run(screen, None if isinstance(self.n_keep, str) else self.n_keep)
+            race = self._race(ledger, params.get("groups"))
 
-        results = race.cv_results()
-        self._choose(results, race.metric_names, rows)
-        self.cv_results_, self.screening_results_ = (
-            results,
-            race.screening_results(screen),
-        )
-        self.multimetric_ = race.metric_names is not None
+        ledger.report_failures()
+        results = ledger.cv_results()
+        self._choose(results, ledger.metric_names, rows)
+        self.cv_results_, self.screening_results_ = results, race.screening_results()
+        self.multimetric_ = ledger.metric_names is not None
         self.scorer_, self.n_splits_ = scorers or scorer, len(folds)
         return self
+
+    def _candidates(self) -> list[dict[str, Any]]:
+        if self.n_iter is not None:
+            draws = ParameterSampler(
+                self.param_grid, self.n_iter, random_state=self.random_state
+            )
+            return list(draws)
+        grids = (
+            self.param_grid if isinstance(self.param_grid, list) else [self.param_grid]
+        )
+        for grid in (grid for grid in grids if isinstance(grid, dict)):
+            if drawn := [name for name in grid if hasattr(grid[name], "rvs")]:
+                raise TypeError(
+                    f"param_grid has a distribution for {drawn[0]!r}. Pass n_iter, the "
+                    "number of candidates to draw."
+                )
+        return list(ParameterGrid(self.param_grid))
+
+    def _run_search(
+        self, evaluate_candidates: Any, *, callback_ctx: Any = None
+    ) -> None:
+        """The full search, for an estimator that cannot be taken apart."""
+        grids = [{k: [v] for k, v in params.items()} for params in self._candidates()]
+        context = {} if callback_ctx is None else {"callback_ctx": callback_ctx}
+        given, self.param_grid = self.param_grid, grids
+        try:
+            super()._run_search(evaluate_candidates, **context)
+        finally:
+            self.param_grid = given
+
+    def _race(self, ledger: Ledger, groups: Any) -> Race:
+        race, grid = Race(ledger), ledger.grid
+        n_keep = None if isinstance(self.n_keep, str) else self.n_keep
+        # Without settings to tune, the model costs about what its screen would.
+        has_settings = any(len(heat.settings) > 1 for heat in grid.heats)
+        suits = all(map(is_like_the_probes, grid.models)) and (has_settings or n_keep)
+        if self.n_iter is not None:
+            race.run_drawn(n_keep)
+        elif suits or len(grid.pipelines) == 1 or not isinstance(self.screen, str):
+            race.run_screened(
+                self._screen(grid, ledger.rows, groups, ledger.folds), n_keep
+            )
+        else:
+            race.run_unscreened(n_keep)
+        return race
 
     def _check_options(self) -> None:
         screen, n_keep, error_score = self.screen, self.n_keep, self.error_score
@@ -219,8 +287,11 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
             raise ValueError(
                 f"screen must be 'kernel' or a MetaLearningScorer; got {screen!r}."
             )
-        is_count = isinstance(n_keep, Integral) and not isinstance(n_keep, bool)
-        if not (int(n_keep) >= 1 if is_count else n_keep == "auto"):
+        if not (self.n_iter is None or _is_count(self.n_iter)):
+            raise ValueError(
+                f"n_iter must be None or an integer of at least 1; got {self.n_iter!r}."
+            )
+        if not (_is_count(n_keep) or n_keep == "auto"):
             raise ValueError(
                 f"n_keep must be 'auto' or an integer of at least 1; got {n_keep!r}."
             )
@@ -251,15 +322,13 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
     def _screen(self, grid: Grid, rows: Rows, groups: Any, folds: list[Fold]) -> Screen:
         if len(grid.pipelines) == 1:
             return Screen(None, obstacle="There is only one preprocessing.")
-        if not all(hasattr(m, "fit") and is_classifier(m) for m in grid.models):
-            return Screen(None, obstacle="The model is not a classifier.")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # The model says what it makes of y.
-                sample = check_raw_sample(rows.X, rows.y, groups)
-            balanced = not _counts_rows_alike(
-                _decisive(self.refit, _named(self.scoring))
-            )
+                kind = target_kind("auto", rows.y, grid.models[0])
+                sample = check_raw_sample(rows.X, rows.y, groups, kind)
+            scoring = _decisive(self.refit, _named(self.scoring))
+            balanced = kind.is_classes and not _counts_rows_alike(scoring)
             return Screen.of(self.screen, sample, folds, balanced, grid.model_path)
         except ValueError as error:
             return Screen(None, obstacle=f"ValueError: {error}")
@@ -293,6 +362,12 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         self.__dict__.pop("feature_names_in_", None)
         if hasattr(model, "feature_names_in_"):
             self.feature_names_in_ = model.feature_names_in_
+
+
+def _is_count(value: Any) -> bool:
+    return (
+        isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
+    )
 
 
 def _named(scoring: Any) -> dict[str, Any]:

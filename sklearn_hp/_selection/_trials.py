@@ -1,10 +1,12 @@
 """The joblib tasks of a search: fit a preprocessing on a fold, and try models on it."""
 
+import pickle
 import time
 import traceback
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -55,7 +57,7 @@ class Rules:
     scores_predictions: bool
     return_train_score: bool
     raises: bool
-    #: Features larger than this, in bytes, are made again rather than kept.
+    #: Features and fitted steps beyond this many bytes are made again, not kept.
     max_bytes: float
 
 
@@ -97,25 +99,40 @@ class Task:
     prepared: Prepared | None = None
 
     def screen(
-        self, score: Callable[[Prepared, Fold], Any] | None
+        self, score: Callable[[Prepared, Fold], Any]
     ) -> tuple[Any, Prepared | None]:
-        """The screen's result or why there is none, and the features if they fit."""
-        prepared = self._prepare()
+        """The screen's result or why there is none, and what can be kept."""
+        prepared = self.prepared or self._prepare()
         result = prepared.error and prepared.error.strip().splitlines()[-1]
-        if score is not None and result is None:
+        if result is None:
             try:
                 result = score(prepared, self.fold)
             except Exception as error:
                 result = f"{type(error).__name__}: {error}"
-        size = _n_bytes(prepared.X) + _n_bytes(prepared.X_test)
-        return result, prepared if size <= self.rules.max_bytes else None
+        return result, self._to_keep(prepared)
 
-    def run(self, models: list[Any]) -> list[Trial]:
-        """Fit and score each of the models."""
+    def run(self, models: list[Any]) -> tuple[list[Trial], Prepared | None]:
+        """Fit and score each of the models, and give what can be kept."""
         prepared = self.prepared or self._prepare()
-        if prepared.error is not None:
-            return [Trial(fit_error=prepared.error)] * len(models)
-        return [self._try(clone(model, safe=False), prepared) for model in models]
+        trials = [Trial(fit_error=prepared.error)] * len(models)
+        if prepared.error is None:
+            trials = [self._try(clone(model, safe=False), prepared) for model in models]
+        return trials, self._to_keep(prepared)
+
+    def _to_keep(self, prepared: Prepared) -> Prepared | None:
+        """None if it is kept already, or too large. Fitted steps stay if needed."""
+        if prepared is self.prepared or not self.rules.max_bytes:
+            return None
+        size = _n_bytes(prepared.X) + _n_bytes(prepared.X_test)
+        if self._scores_model_alone and not self.rules.return_train_score:
+            prepared = replace(prepared, pipeline=self.pipeline)
+        else:
+            size += _n_pickled_bytes(prepared.pipeline)
+        return prepared if size <= self.rules.max_bytes else None
+
+    @property
+    def _scores_model_alone(self) -> bool:
+        return self.rules.scores_predictions and not self.rows.score_params
 
     def _prepare(self) -> Prepared:
         pipeline, train = clone(self.pipeline), self.rows.take(self.fold.train)
@@ -159,14 +176,19 @@ class Task:
     ) -> Any:
         given = self.rows.take(rows)
         estimator, X = pipeline, given.X
-        is_plain = self.rules.scores_predictions and not given.score_params
-        if is_plain and features is not None:
+        if self._scores_model_alone and features is not None:
             estimator, X = model, deepcopy(features)
         target = () if given.y is None else (given.y,)
         try:
-            return self.rules.scorer(estimator, X, *target, **given.score_params)
+            score = self.rules.scorer(estimator, X, *target, **given.score_params)
         except Exception:
             return self._failure()
+        # Among several scores, scikit-learn puts the traceback of one that failed.
+        if isinstance(score, dict):
+            return {
+                k: v if isinstance(v, str) else _number(v) for k, v in score.items()
+            }
+        return _number(score)
 
     def _failure(self) -> str:
         """The traceback of the error in hand, unless that is to be raised."""
@@ -214,3 +236,20 @@ def _n_bytes(X: Any) -> float:
     if sparse.issparse(X):
         return float(12 * X.nnz)
     return 8.0 * float(np.prod(getattr(X, "shape", _length(X) or 0)))
+
+
+def _n_pickled_bytes(estimator: Any) -> float:
+    """Infinite for what cannot be measured, such as a lambda."""
+    arrays: list[pickle.PickleBuffer] = []
+    try:
+        rest = pickle.dumps(estimator, protocol=5, buffer_callback=arrays.append)
+    except (AttributeError, TypeError, pickle.PicklingError):
+        return np.inf
+    return len(rest) + sum(memoryview(array).nbytes for array in arrays)
+
+
+def _number(score: Any) -> float:
+    value = score.item() if hasattr(score, "item") and np.size(score) == 1 else score
+    if not isinstance(value, Real):
+        raise ValueError(f"scoring must return a number; got {score!r}.")
+    return float(value)

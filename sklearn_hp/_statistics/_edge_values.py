@@ -2,8 +2,8 @@
 
 An edge has half the squared difference of its ends. For one-hot labels, summed over the
 classes, that is the indicator of a cross edge, so this is the same statistic. Its mean
-tends to the lowest mean squared error, and under independence it is the sample variance.
-With nearest neighbours it is known as the Delta test (Pi and Peterson, 1994).
+tends to the lowest mean squared error, and under independence it is the sample
+variance. With nearest neighbours it is the Delta test (Pi and Peterson, 1994).
 """
 
 import numpy as np
@@ -25,4 +25,4 @@ def half_squared_differences(graph: LabelledGraph, values: FloatArray) -> FloatA
         variances[first] + variances[second] + (means[first] - means[second]) ** 2
     ) / 2
     within = variances[first] * sizes[first] / np.maximum(sizes[first] - 1, 1)
-    return np.where(first == second, within, across)
+    return np.asarray(np.where(first == second, within, across))

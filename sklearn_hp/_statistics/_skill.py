@@ -1,4 +1,4 @@
-"""The Brier skill of held-out predictions, and how far two skills differ."""
+"""The skill of held-out predictions, and how far two skills differ."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,41 +17,30 @@ _NOISE_OF_FITS = 100
 class HeldOutRows:
     """The test rows of all the folds, end to end, and what each counts for."""
 
+    rows: IntArray
     folds: IntArray
     #: Codes shared by entries that are one row, or of one group.
     units: IntArray
-    #: They sum to 1. The folds count equally, or if balanced the classes.
+    #: They sum to 1. The folds count equally, or else the strata.
     weights: FloatArray
-    #: The Brier score of predicting the class shares.
-    chance: float
 
     @classmethod
     def of(
-        cls,
-        tests: Sequence[IntArray],
-        labels: IntArray,
-        units: IntArray,
-        balanced: bool,
+        cls, tests: Sequence[IntArray], units: IntArray, strata: IntArray | None
     ) -> Self:
-        """From each fold's test rows, and the labels and units of all the rows."""
+        """From each fold's test rows, and the units and strata of all the rows."""
         sizes, rows = np.array([len(test) for test in tests]), np.concatenate(tests)
-        folds, labels = np.repeat(np.arange(len(tests)), sizes), labels[rows]
+        folds = np.repeat(np.arange(len(tests)), sizes)
         weights = 1 / (len(tests) * sizes[folds])
-        shares = np.bincount(labels, weights)
-        if balanced:
-            weights /= np.count_nonzero(shares) * shares[labels]
-            shares = np.bincount(labels, weights)
-        if np.count_nonzero(shares) < 2:
-            raise ValueError(
-                "The held-out rows are all of one class, so they cannot be scored. Use "
-                "stratified folds, or hold out more rows."
-            )
-        return cls(folds, units[rows], weights, float(1 - shares @ shares))
+        if strata is not None:
+            shares = np.bincount(strata[rows], weights)
+            weights /= np.count_nonzero(shares) * shares[strata[rows]]
+        return cls(rows, folds, units[rows], weights)
 
-    def best_kernel(self, fold_losses: Sequence[FloatArray]) -> FloatArray:
-        """Per row, the loss over `chance`, under the kernel that is best on average."""
-        losses = np.concatenate(fold_losses, axis=1)
-        return np.asarray(losses[np.argmin(losses @ self.weights)] / self.chance)
+    def losses(self, predictions: FloatArray, truth: FloatArray) -> FloatArray:
+        """Per row, its squared error, as a share of that of guessing the mean."""
+        chance = self.weights @ ((truth - self.weights @ truth) ** 2).sum(axis=1)
+        return np.asarray(((predictions - truth) ** 2).sum(axis=1) / chance)
 
     def fold_scores(self, losses: FloatArray) -> FloatArray:
         """Per fold, the skill. Their mean is the estimate of the divergence."""
@@ -59,19 +48,26 @@ class HeldOutRows:
         return np.asarray(1 - len(sums) * sums)
 
     def margin(self, first: FloatArray, second: FloatArray, level: float) -> float:
-        """Half the width of the interval for the difference in skill.
+        """Half the width of the interval for the difference in skill."""
+        by_rows, n_units = self._variance(first - second)
+        # That no unit differs in this sample does not show that none can.
+        variance = by_rows * self.inflation(first, second) + 1 / n_units**2
+        scores = self.fold_scores(first - second)
+        if len(scores) > 1:  # Folds that differ in kind, as in time, can vary more.
+            variance = max(variance, scores.var(ddof=1) / len(scores))
+        return paired_margin(variance, n_units, level)
+
+    def inflation(self, first: FloatArray, second: FloatArray) -> float:
+        """By what factor a difference varies more than its rows suggest.
 
         Each row is both tested on and learned from, so the folds are not independent.
         Their covariance equals the part of the rows' variance that comes from the noise
         of the fits. That part falls as 1 / n^2, and is at most the whole.
         """
-        differences = first - second
-        effects = self.weights * (differences - self.weights @ differences)
-        by_rows, n_units = variance_over_units(effects, self.units)
+        by_rows, n_units = self._variance(first - second)
         of_fits = _NOISE_OF_FITS * (self.weights @ (first + second) / 2) / n_units**2
-        # That no unit differs in this sample does not show that none can.
-        variance = by_rows + min(by_rows, float(of_fits)) + 1 / n_units**2
-        scores = self.fold_scores(differences)
-        if len(scores) > 1:  # Folds that differ in kind, as in time, can vary more.
-            variance = max(variance, scores.var(ddof=1) / len(scores))
-        return paired_margin(variance, n_units, level)
+        return 1 + (1 if of_fits >= by_rows else float(of_fits) / by_rows)
+
+    def _variance(self, differences: FloatArray) -> tuple[float, int]:
+        effects = self.weights * (differences - self.weights @ differences)
+        return variance_over_units(effects, self.units)

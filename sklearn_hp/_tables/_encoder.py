@@ -91,9 +91,9 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     Notes
     -----
     ``transform`` reads each column as ``fit`` did. A new category counts as one of
-    those that occurred once if they were pooled, and is otherwise all zeros. In a column that was
-    complete in ``fit``, a missing number takes the median, and a missing category or
-    text is all zeros.
+    those that occurred once if they were pooled, and is otherwise all zeros. In a
+    column that was complete in ``fit``, a missing number takes the median, and a
+    missing category or text is all zeros.
 
     Examples
     --------
@@ -363,7 +363,8 @@ class TableEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 else ("does not have valid", "with")
             )
             warn(
-                f"X {has} feature names, but TableEncoder was fitted {was} feature names"
+                f"X {has} feature names, but TableEncoder was fitted {was} feature "
+                "names"
             )
         _check_size(table)
         return table

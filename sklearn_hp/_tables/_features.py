@@ -368,7 +368,7 @@ def _dates(
     kind: str,
     like: Notation | None = None,
 ) -> Feature | None:
-    """Read dates or durations. In a new column, return None if too few cells are such."""
+    """Read dates or durations. For a new column, None if too few cells are such."""
     sure, notation = like is not None, like or notation_of_times(text.texts)
     kind = "duration" if notation.minutes_first else kind
     readings = read_dates(text.texts, notation)

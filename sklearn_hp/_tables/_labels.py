@@ -117,7 +117,8 @@ def _read_values(target: Column, table: Table, options: TableOptions) -> Labels:
     name = f"The target {quoted(target.name)}"
     if feature.kind not in ("numeric", "duration") or len(feature.notation.affixes) > 1:
         raise NotClassesError(
-            f"{name} does not hold numbers in one unit, so it cannot be a numeric target."
+            f"{name} does not hold numbers in one unit, so it cannot be a numeric "
+            "target."
         )
     if len(np.unique(feature.present)) < 2:
         raise NotClassesError(f"{name} is constant, so there is nothing to predict.")
@@ -177,7 +178,8 @@ def _check_classes(column: Column, classes: list[str], n_rows: int) -> None:
         raise NotClassesError(f"{target} has no labels: all of its values are missing.")
     if len(classes) == 1:
         raise NotClassesError(
-            f"{target} is constant: it has one class, {quoted(classes[0])}; at least two are needed."
+            f"{target} is constant: it has one class, {quoted(classes[0])}; at "
+            "least two are needed."
         )
     values = (
         f"{len(classes):,} different values in {counted(n_rows, 'labelled row')}, such "

@@ -20,14 +20,15 @@ from ._options import TableOptions
 _STRAGGLERS = 0.02
 _SECONDS_SINCE_1970 = 1e9
 _PERIOD_NAME = re.compile(
-    r"(?:.* )?(?:day|week|month|quarter|year|date|timestamp|period|batch)(?: number| no)?"
+    r"(?:.* )?(?:day|week|month|quarter|year|date|timestamp|period|batch)"
+    r"(?: number| no)?"
 )
 
 
 def set_aside_when(
     features: Sequence[Feature], n_first: int, options: TableOptions
 ) -> tuple[list[Feature], list[str]]:
-    """Reduce such dates to their cycles, and name the columns that have nothing left."""
+    """Reduce such dates to their cycles, and name the columns left with nothing."""
     kept, clocks = [], []
     for feature in features:
         if feature.name not in options.keep and _says_when(feature, n_first):

@@ -9,9 +9,10 @@ from ._candidates import Family as Family
 from ._candidates import TrainingSize as TrainingSize
 from ._candidates import is_plain as is_plain
 from ._category_scores import CategoryScores as CategoryScores
-from ._kernel_probe import kernel_losses as kernel_losses
 from ._kits import BASELINES as BASELINES
 from ._kits import kit_for as kit_for
+from ._probes import best_probe as best_probe
+from ._probes import run_probes as run_probes
 from ._seeding import seeded as seeded
 from ._settings import learner_settings as learner_settings
 from ._steps import even_sample as even_sample

@@ -71,7 +71,7 @@ class CategoryScores(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return indicators[:, : 1 if indicators.shape[1] == 2 else _MAX_TARGETS]
 
     def _codes(self, X: Any) -> list[tuple[IntArray, int]]:
-        """Per column, each row's value from 1, or 0 for none, and how many there are."""
+        """Per column, each row's value from 1, or 0 for none, and their number."""
         found = []
         for block in self.blocks_:
             size = block.stop - block.start

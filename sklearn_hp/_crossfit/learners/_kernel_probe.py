@@ -1,9 +1,6 @@
-"""The divergence as the Brier skill of kernel ridge regression, in linear time.
+"""Kernel ridge regression at three widths, in linear time.
 
-The cross-edge rate tends to the lowest Brier score that any predictor can have, so the
-skill of one predictor on held-out rows estimates the divergence from below.
-
-The centred one-hot labels are regressed on the kernel ``exp(-g |a - b|^2 / v)``, where
+The centred targets are regressed on the kernel ``exp(-g |a - b|^2 / v)``, where
 v is half the median squared distance between distinct rows, so that neither a shift, a
 common factor nor a few outliers matter. The fit is restricted to the span of a few
 landmark rows (the subset of regressors; Rasmussen and Williams, Gaussian Processes for
@@ -26,28 +23,15 @@ _MIN_LANDMARKS, _MAX_LANDMARKS = 96, 256
 _CHUNK = 512
 
 
-def kernel_losses(
+def kernel_regressions(
     train: Any,
-    labels: IntArray,
+    targets: FloatArray,
+    weights: FloatArray,
     test: Any,
-    test_labels: IntArray,
-    balanced: bool,
-    seed: int,
+    landmark_rows: IntArray,
 ) -> FloatArray:
-    """Per kernel and test row, the Brier loss, from arrays or CSR arrays of features.
-
-    If ``balanced``, the training rows are weighted so that the classes count equally.
-    """
-    n_classes = max(int(labels.max()), int(test_labels.max())) + 1
-    train, test = _standardize(train, test)
-    counts = np.bincount(labels, minlength=n_classes)
-    weights = np.ones(len(labels))
-    if balanced:
-        weights = len(labels) / (np.count_nonzero(counts) * counts[labels])
-    prior = np.bincount(labels, weights, n_classes) / len(labels)
-    targets = (labels[:, None] == np.arange(n_classes)) - prior
-
-    landmarks = train[_choose_landmarks(labels, seed)]
+    """Per kernel, the centred targets as predicted for the test rows."""
+    landmarks = train[landmark_rows]
     distances = _squared_distances(landmarks, landmarks)
     distinct = distances[
         distances > 1e-12 * _squared_norms(landmarks)[:, None] + 1e-200
@@ -55,36 +39,13 @@ def kernel_losses(
     factor = (np.median(distinct) / 2) ** -0.5 if distinct.size else 1.0
     train, test, landmarks = train * factor, test * factor, landmarks * factor
     coefficients = _fit(train, targets, np.sqrt(weights)[:, None], landmarks)
-    losses = np.empty((len(KERNELS), test.shape[0]))
+    predictions = np.empty((len(KERNELS), test.shape[0], targets.shape[1]))
     for rows, index, kernel in _kernels(test, landmarks):
-        errors = _onto_simplex(kernel @ coefficients[index] + prior)
-        errors[np.arange(len(errors)), test_labels[rows]] -= 1
-        losses[index, rows] = _squared_norms(errors)
-    return losses
+        predictions[index, rows] = kernel @ coefficients[index]
+    return predictions
 
 
-def _standardize(train: Any, test: Any) -> tuple[Any, Any]:
-    """Centre the columns, and scale them all alike to at most 1."""
-    n_train = train.shape[0]
-    if sparse.issparse(train) or sparse.issparse(test):
-        X = sparse.vstack([sparse.csr_array(train), sparse.csr_array(test)], "csr")
-        X = sparse.csr_array(X, dtype=np.float64)
-        # Only a column that is mostly filled can lie so far from 0, for its spread,
-        # that distances cancel. Shifting those at most doubles the stored values.
-        head = X[:n_train]
-        is_filled = np.bincount(head.indices, minlength=X.shape[1]) > n_train / 2
-        shift = sparse.csr_array((head.mean(axis=0) * is_filled)[None])
-        X = X - shift[np.zeros(X.shape[0], np.intp)]
-        values = X.data
-    else:
-        X = values = np.concatenate([train, test], dtype=np.float64)
-        X -= X[:n_train].mean(axis=0)
-    # The squares of the values as they came could overflow or vanish.
-    values /= max(values.max(initial=0), -values.min(initial=0)) or 1
-    return X[:n_train], X[n_train:]
-
-
-def _choose_landmarks(labels: IntArray, seed: int) -> IntArray:
+def choose_landmarks(labels: IntArray, seed: int) -> IntArray:
     """Random rows, with small classes favoured so that each has some."""
     size = min(max(len(labels) // 3, _MIN_LANDMARKS), _MAX_LANDMARKS)
     if len(labels) <= size:
@@ -148,10 +109,3 @@ def _squared_distances(X: Any, landmarks: Any) -> FloatArray:
 def _squared_norms(X: Any) -> FloatArray:
     norms = (X * X).sum(axis=1) if sparse.issparse(X) else np.einsum("ij,ij->i", X, X)
     return np.asarray(norms)
-
-
-def _onto_simplex(points: FloatArray) -> FloatArray:
-    """The nearest probabilities along the last axis (Duchi et al., ICML 2008)."""
-    excess = np.sort(points)[..., ::-1].cumsum(axis=-1) - 1
-    shift = (excess / np.arange(1, points.shape[-1] + 1)).max(axis=-1, keepdims=True)
-    return np.asarray(np.maximum(points - shift, 0))
