@@ -10,7 +10,7 @@ from .._typing import FloatArray, IntArray
 from ._paired import paired_margin, variance_over_units
 
 # Set on equal candidates of 3 to 12 columns; benchmarks/selection/checks.py checks it.
-_NOISE_OF_FITS = 100
+_NOISE_OF_FITS, _MOST_NOISE = 120, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +62,12 @@ class HeldOutRows:
 
         Each row is both tested on and learned from, so the folds are not independent.
         Their covariance equals the part of the rows' variance that comes from the noise
-        of the fits. That part falls as 1 / n^2, and is at most the whole.
+        of the fits. That part falls as 1 / n^2. It is at most the whole, and somewhat
+        more since the best of several models is chosen on the same rows.
         """
         by_rows, n_units = self._variance(first - second)
         of_fits = _NOISE_OF_FITS * (self.weights @ (first + second) / 2) / n_units**2
-        return 1 + (1 if of_fits >= by_rows else float(of_fits) / by_rows)
+        return 1 + min(float(of_fits) / max(by_rows, 1e-300), _MOST_NOISE)
 
     def _variance(self, differences: FloatArray) -> tuple[float, int]:
         effects = self.weights * (differences - self.weights @ differences)

@@ -45,7 +45,8 @@ def python_api():
     for path, item in PUBLIC.items():
         if dataclasses.is_dataclass(item):
             # Results are made by the package, and may gain fields.
-            yield from (f"{path}.{field.name}" for field in dataclasses.fields(item))
+            names = (field.name for field in dataclasses.fields(item))
+            yield from (f"{path}.{name}" for name in names if name[0] != "_")
         elif inspect.ismodule(item):
             yield path
         elif inspect.isclass(item) and issubclass(item, Exception):

@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import subprocess
 import sys
 import time
@@ -10,8 +11,8 @@ import time
 import pandas as pd
 import pytest
 
-from sklearn_hp import DifficultyReport, assess
-from sklearn_hp._cli import _assess, _progress
+from sklearn_hp import DifficultyReport, _progress, assess
+from sklearn_hp._cli import _assess
 
 
 @pytest.fixture
@@ -149,10 +150,10 @@ class Terminal(io.StringIO):
 def test_progress_bar_shows_the_running_step_on_a_terminal(monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
     monkeypatch.setattr(_progress, "_DELAY_SECONDS", 0)
-    with _progress.progress(2) as begin:
-        begin("reading")
-        begin("fitting")
+    with _progress.progress(2):
+        _progress.begin("reading")
+        _progress.begin("fitting")
         for _ in range(1000):
             if "fitting" not in terminal.getvalue():
                 time.sleep(0.01)
-    assert "step 2 of 2: fitting" in terminal.getvalue()
+    assert re.search(r"\|#{10} {10}\| \d:\d\d fitting", terminal.getvalue())

@@ -89,6 +89,14 @@ def test_uneven_scales_do_not_stop_a_fit_that_a_forest_would_pass():
     assert DifficultyCheck(max_error=0.05).fit(X, y).lower_bound_ > 0.1
 
 
+def test_learners_overrule_a_graph_that_would_refuse():
+    labels = np.arange(600) % 2
+    rows = np.random.default_rng(0).random((600, 2)) + np.outer(labels, [0, 2])
+    blind = BayesErrorBound(metric="minkowski", metric_params={"w": [1, 0], "p": 1})
+    assert blind.fit(rows, labels).confidence_interval(0.99)[0] > 0.1
+    assert DifficultyCheck(blind, max_error=0.1).fit(rows, labels).lower_bound_ > 0.3
+
+
 @pytest.mark.parametrize("backend", ["owm", "fr", "knn", OWMBackend(n_matchings=3)])
 @pytest.mark.parametrize("size", [2, 3, 5])
 def test_tiny_separable_classes_do_not_stop_a_fit(size, backend):
@@ -108,15 +116,17 @@ def test_a_search_skips_the_fit_of_a_hopeless_candidate():
 
     check = DifficultyCheck(max_error=0.1)
     pipeline = Pipeline([("prepare", None), ("check", check), ("model", Costly())])
-    noise = FunctionTransformer(lambda X: np.sin(1e4 * X[:, :2]))
-    search = GridSearchCV(pipeline, {"prepare": [noise, StandardScaler()]})
+    labels = np.arange(800) % 2
+    rows = np.random.default_rng(0).normal(size=(800, 2)) + np.outer(labels, [0, 6])
+    noise = FunctionTransformer(lambda X: X[:, :1])
+    search = GridSearchCV(pipeline, {"prepare": [noise, StandardScaler()]}, cv=2)
     with (
         pytest.warns(UserWarning, match="non-finite"),
         pytest.warns(FitFailedWarning, match="DifficultyError"),
     ):
-        search.fit(X, y)
+        search.fit(rows, labels)
     assert search.best_index_ == 1
-    assert set(fitted_on) == {13}
+    assert set(fitted_on) == {2}
 
 
 def test_groups_are_routed_to_the_check():

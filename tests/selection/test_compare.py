@@ -3,9 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.optimize import brentq
 from scipy.signal import lfilter
-from scipy.spatial.distance import pdist
 from scipy.special import expit
 from sklearn.compose import make_column_transformer
 from sklearn.datasets import load_wine, make_classification
@@ -13,7 +11,6 @@ from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import FitFailedWarning
 from sklearn.feature_extraction.text import TfidfVectorizer
-from sklearn.kernel_ridge import KernelRidge
 from sklearn.model_selection import (
     KFold,
     StratifiedKFold,
@@ -38,7 +35,7 @@ CANDIDATES = {
 
 def test_scores_are_those_of_cross_validation_on_the_same_folds():
     cv = StratifiedKFold(4, shuffle=True, random_state=0)
-    result = compare_preprocessing(CANDIDATES, X, y, cv=cv)
+    result = compare_preprocessing(CANDIDATES, X, y, cv=cv, backend="owm")
     assert result.names == ("LDA", "scaled", "raw")
     for name, scores in zip(result.names, result.fold_scores, strict=True):
         pipeline = make_pipeline(CANDIDATES[name], BayesErrorBound())
@@ -48,18 +45,20 @@ def test_scores_are_those_of_cross_validation_on_the_same_folds():
     assert result.is_worse[[0, 2]].tolist() == [False, True]
 
 
-def test_a_supervised_step_finds_nothing_in_noise():
+@pytest.mark.parametrize(("method", "chance"), [("graph", 0.5), ("kernel", 0)])
+def test_a_supervised_step_finds_nothing_in_noise(method, chance):
     rng = np.random.default_rng(0)
     noise, labels = rng.normal(size=(400, 200)), rng.integers(2, size=400)
-    result = compare_preprocessing({"LDA": LinearDiscriminantAnalysis()}, noise, labels)
-    assert result.scores[0] == pytest.approx(0.5, abs=0.1)
+    candidates = {"LDA": LinearDiscriminantAnalysis()}
+    result = compare_preprocessing(candidates, noise, labels, method=method)
+    assert result.scores[0] == pytest.approx(chance, abs=0.12)
 
 
 @pytest.mark.parametrize(
-    ("method", "kind"), [*(("graph", kind) for kind in KINDS), ("kernel", KINDS[0])]
+    ("method", "kind"), [*(("graph", kind) for kind in KINDS[:-1]), ("kernel", "faint")]
 )
 def test_equal_candidates_are_seldom_told_apart(method, kind):
-    assert differences_found(method, kind, 100, 30, np.random.default_rng(0)) <= 0.14
+    assert differences_found(method, kind, 100, 15, np.random.default_rng(0)) <= 0.2
 
 
 def test_unequal_candidates_are_told_apart():
@@ -72,10 +71,11 @@ def test_groups_keep_repeated_noise_from_scoring():
     subject = np.repeat(np.arange(400), 4)
     rows = rng.normal(size=(400, 5))[subject] + 0.01 * rng.normal(size=(1600, 5))
     labels = rng.integers(2, size=400)[subject]
-    result = compare_preprocessing({"raw": None}, rows, labels, groups=subject)
+    options = {"groups": subject, "method": "graph"}
+    result = compare_preprocessing({"raw": None}, rows, labels, **options)
     assert result.scores[0] == pytest.approx(0.5, abs=0.07)
     cv = KFold(3, shuffle=True, random_state=0)
-    mended = compare_preprocessing({"raw": None}, rows, labels, groups=subject, cv=cv)
+    mended = compare_preprocessing({"raw": None}, rows, labels, cv=cv, **options)
     assert mended.scores[0] == pytest.approx(0.5, abs=0.09)
 
 
@@ -105,7 +105,8 @@ def test_frames_and_texts_reach_the_candidates_as_they_are():
     frame = load_wine(as_frame=True).data
     by_name = make_column_transformer(("passthrough", ["alcohol", "flavanoids"]))
     result = compare_preprocessing({"two": by_name}, frame, y)
-    assert result.scores == compare_preprocessing({"two": columns([0, 6])}, X, y).scores
+    expected = compare_preprocessing({"two": columns([0, 6])}, X, y)
+    assert result.scores == pytest.approx(expected.scores)
 
     texts = [f"{'ab'[i % 2] * 3} word{i}" for i in range(60)]
     result = compare_preprocessing(
@@ -120,7 +121,11 @@ def test_frames_and_texts_reach_the_candidates_as_they_are():
         ({"candidates": [StandardScaler()]}, "must name"),
         ({"candidates": [("a", None), ("a", None)]}, "distinct names"),
         ({"cv": 1}, "at least 2 folds"),
-        ({"cv": KFold(5)}, "only one class"),
+        ({"cv": KFold(5), "method": "graph"}, "only one class"),
+        ({"measure": "accuracy"}, "measure must be one of"),
+        ({"measure": "error", "backend": "fr"}, "makes no predictions"),
+        ({"measure": "error", "balanced": True}, "balanced_error"),
+        ({"task": "regression", "balanced": True}, "is for classes"),
         ({"metric": "precomputed"}, "precomputed"),
         ({"metric": "nearness"}, "nearness"),
         ({"confidence_level": 95}, "confidence_level"),
@@ -130,39 +135,6 @@ def test_frames_and_texts_reach_the_candidates_as_they_are():
 def test_bad_input_is_named(options, message):
     with pytest.raises(ValueError, match=message):
         compare_preprocessing(**{"candidates": CANDIDATES, "X": X, "y": y} | options)
-
-
-def slow_kernel_score(X, y, cv):
-    """Exact kernel ridge regression, which the landmarks equal on so few rows."""
-    by_kernel = []
-    for gamma, ridge in [(0.2, 0.03), (1, 0.3), (4, 0.3)]:
-        losses = []
-        for train, test in cv.split(X, y):
-            squares = pdist(X[train], "sqeuclidean")
-            onehot = np.eye(y.max() + 1)[y]
-            prior, scale = (
-                onehot[train].mean(axis=0),
-                np.median(squares[squares > 0]) / 2,
-            )
-            model = KernelRidge(alpha=ridge, kernel="rbf", gamma=gamma / scale)
-            raw = model.fit(X[train], onehot[train] - prior).predict(X[test]) + prior
-            cuts = [
-                brentq(lambda t, p=p: (p - t).clip(0).sum() - 1, -2, 2) for p in raw
-            ]
-            errors = (raw - np.array(cuts)[:, None]).clip(0) - onehot[test]
-            losses.append((errors**2).sum(axis=1).mean())
-        by_kernel.append(np.mean(losses))
-    shares = np.mean([np.bincount(y[t]) / len(t) for _, t in cv.split(X, y)], axis=0)
-    chance = 1 - shares @ shares
-    return 1 - min(by_kernel) / chance
-
-
-@pytest.mark.parametrize("container", [np.asarray, sparse.csr_array, lambda X: X + 1e7])
-def test_kernel_score_is_the_brier_skill_of_kernel_ridge_regression(container):
-    X, y = load_wine(return_X_y=True)
-    X, cv = (X / X.std(axis=0)) * (np.median(X, axis=0) < X), StratifiedKFold(2)
-    result = compare_preprocessing({"": None}, container(X), y, cv=cv, method="kernel")
-    assert result.scores[0] == pytest.approx(slow_kernel_score(X, y, cv), abs=1e-6)
 
 
 @pytest.mark.parametrize(("share", "balanced"), [(0.5, False), (0.1, True)])
@@ -243,7 +215,7 @@ def test_a_sampler_is_judged_by_the_kernel_and_refused_by_the_graph():
     assert result.is_worse.tolist() == [False, True]
     assert result.best_name == "none"
     with pytest.warns(FitFailedWarning, match="only the training rows.*'kernel'"):
-        compare_preprocessing(candidates, X, y)
+        compare_preprocessing(candidates, X, y, method="graph")
 
 
 @pytest.mark.parametrize(

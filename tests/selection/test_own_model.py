@@ -53,7 +53,7 @@ def quick_rivals():
     learners = {CLASS_PRIOR: DummyClassifier(), "logistic": LogisticRegression()}
     families = [Family(learners, is_default=True)]
     with mock.patch(
-        "sklearn_hp._crossfit._cross_fit.default_families", return_value=families
+        "sklearn_hp._crossfit.learners._kits.default_classifiers", return_value=families
     ):
         yield
 

@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+import weakref
 from collections import Counter
 
 import joblib
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import sklearn
-from scipy import sparse
+from scipy import sparse, stats
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.compose import make_column_transformer
 from sklearn.datasets import load_diabetes, load_wine, make_classification
@@ -17,15 +18,16 @@ from sklearn.decomposition import PCA
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.exceptions import FitFailedWarning
 from sklearn.feature_extraction.text import TfidfVectorizer
-from sklearn.feature_selection import SelectKBest
+from sklearn.feature_selection import SelectKBest, SelectPercentile
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression, Ridge, RidgeClassifier
 from sklearn.metrics import f1_score, get_scorer, make_scorer
 from sklearn.model_selection import (
     GridSearchCV,
     GroupKFold,
+    KFold,
     ParameterGrid,
-    StratifiedKFold,
+    RandomizedSearchCV,
     TimeSeriesSplit,
     cross_val_score,
 )
@@ -40,9 +42,14 @@ from sklearn.preprocessing import (
     StandardScaler,
 )
 from sklearn.svm import SVC
+from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.estimator_checks import check_estimator
 
-from sklearn_hp import MetaLearningScorer, ScreenedSearchCV, compare_preprocessing
+from sklearn_hp import (
+    MetaLearningScorer,
+    ScreenedSearchCV,
+    ScreeningDisplay,
+)
 
 X, y = load_wine(return_X_y=True)
 PIPELINE = Pipeline([("scale", None), ("reduce", None), ("model", SVC())])
@@ -55,7 +62,11 @@ GRID = SCALERS | {
 
 def assert_agrees_with_grid_search(estimator, grid, X, y, params=None, **options):
     """Fit both, compare every candidate that ran, and return the screened search."""
-    own = {name: options.pop(name) for name in ("screen", "n_keep") if name in options}
+    own = {
+        name: options.pop(name)
+        for name in ("screen", "n_keep", "n_iter")
+        if name in options
+    }
     options = {"cv": 3} | options
     ours = ScreenedSearchCV(estimator, grid, **options, **own)
     found = ours.fit(X, y, **params or {}).cv_results_
@@ -92,13 +103,155 @@ def test_a_fraction_of_the_candidates_finds_the_best_score():
     assert pickle.loads(pickle.dumps(search)).score(X, y) == search.score(X, y)
 
 
-def test_the_screen_is_the_kernel_comparison():
-    cv = StratifiedKFold(2)  # So few rows are all landmarks.
-    search = ScreenedSearchCV(PIPELINE, SCALERS, cv=cv).fit(X, y)
-    candidates = dict(zip("abcd", SCALERS["scale"], strict=True))
-    ranking = compare_preprocessing(candidates, X, y, cv=cv, method="kernel")
-    expected = ranking.to_frame().score.sort_index()
-    np.testing.assert_allclose(search.screening_results_["screen_score"], expected)
+def test_a_model_with_no_settings_ranks_the_preprocessings_itself():
+    grid, cv = (
+        {k: v for k, v in GRID.items() if k != "model__C"},
+        KFold(shuffle=True, random_state=0),
+    )
+    search = assert_agrees_with_grid_search(PIPELINE, grid, X, y, cv=cv)
+    full = GridSearchCV(PIPELINE, grid, cv=cv).fit(X, y).cv_results_
+    first = full[
+        f"split{np.argmax([len(train) for train, _ in cv.split(X)])}_test_score"
+    ]
+    np.testing.assert_allclose(search.screening_results_["screen_score"], first)
+    assert len(search.cv_results_["params"]) == 3
+    assert search.best_score_ >= full["mean_test_score"].max() - 0.02
+
+
+@pytest.mark.parametrize("settings", [{}, {"model__max_depth": [3, 5]}])
+def test_a_column_that_only_trees_see_is_not_screened_out(settings):
+    X = np.random.default_rng(0).normal(size=(300, 40))
+    y = (np.abs(X[:, 0]) > 0.7) & (X[:, 1] > -0.6)
+    tree = DecisionTreeClassifier(random_state=0)
+    model = Pipeline([("select", SelectKBest()), ("model", tree)])
+    grid = {"select__k": [1, 2, 3, 4, 6, 8, 10, 15, 20, 25, 30, 40]} | settings
+    assert ScreenedSearchCV(model, grid).fit(X, y).best_score_ > 0.93
+
+
+def test_scalers_that_a_tree_cannot_tell_apart_are_tried_once():
+    model = Pipeline(
+        [("scale", None), ("model", DecisionTreeClassifier(random_state=0))]
+    )
+    search = assert_agrees_with_grid_search(model, SCALERS, X, y)
+    assert search.screening_results_["n_settings"].tolist() == [1, 1, 0, 0]
+    scores = search.screening_results_["screen_score"]
+    assert scores[0] == scores[2] == scores[3]
+
+
+DISTRIBUTIONS = SCALERS | {
+    "reduce": [SelectPercentile()],
+    "reduce__percentile": stats.uniform(10, 90),
+    "model__C": stats.loguniform(1e-3, 100),
+}
+
+
+def test_drawn_candidates_are_those_of_a_randomized_search():
+    search = assert_agrees_with_grid_search(PIPELINE, DISTRIBUTIONS, X, y, n_iter=50)
+    full = RandomizedSearchCV(PIPELINE, DISTRIBUTIONS, n_iter=50, cv=3, random_state=0)
+    assert search.best_params_ in full.fit(X, y).cv_results_["params"]
+    assert search.best_score_ >= full.best_score_ - 0.03
+    assert np.isfinite(search.screening_results_["screen_score"]).sum() == 20
+    assert len(ScreeningDisplay.from_estimator(search).ax_.get_yticks()) == 20
+
+
+def test_a_bare_model_meets_every_draw():
+    space = {"C": stats.loguniform(1, 100)}
+    search = assert_agrees_with_grid_search(SVC(), space, X, y, n_iter=4)
+    assert len(search.cv_results_["params"]) == 4
+    assert search.param_grid is space
+
+
+def test_a_scorer_that_gives_no_number_is_reported():
+    with pytest.warns(UserWarning, match="test scores are non-finite"):
+        ScreenedSearchCV(PIPELINE, SCALERS, scoring=lambda *_: np.nan).fit(X, y)
+    with pytest.raises(ValueError, match="must return a number"):
+        ScreenedSearchCV(PIPELINE, SCALERS, scoring=lambda *_: None).fit(X, y)
+
+
+class Contrary(Pipeline):
+    def predict(self, X):
+        return 2 - super().predict(X)
+
+
+def test_a_pipeline_that_predicts_in_its_own_way_is_scored_whole():
+    search = assert_agrees_with_grid_search(
+        Contrary(PIPELINE.steps), SCALERS, X, y, scoring="accuracy"
+    )
+    assert search.best_score_ < 0.5
+
+
+def test_a_kernel_that_the_grid_makes_precomputed_is_cut_both_ways():
+    model = Pipeline([("model", SVC())])
+    grid = {"model__kernel": ["precomputed"], "model__C": [0.1, 1]}
+    scaled = StandardScaler().fit_transform(X)
+    assert (
+        assert_agrees_with_grid_search(model, grid, scaled @ scaled.T, y).best_score_
+        > 0.9
+    )
+
+
+class Shifting(TransformerMixin, BaseEstimator):
+    def fit(self, X, y=None):
+        return self
+
+    def transform(self, X, shift=None):
+        return X if shift is None else X + shift[:, None]
+
+    def fit_transform(self, X, y=None, shift=None):
+        return self.transform(X, shift)
+
+
+def test_metadata_reaches_the_transform_of_a_step():
+    with sklearn.config_context(enable_metadata_routing=True):
+        step = Shifting().set_transform_request(shift=True)
+        model = Pipeline([("shift", step), ("scale", None), ("model", GaussianNB())])
+        params = {"shift": y / 10}
+        assert_agrees_with_grid_search(model, SCALERS, X, y, params, scoring="accuracy")
+
+
+def test_a_sampler_fails_in_scikit_learns_own_pipeline():
+    imblearn = pytest.importorskip("imblearn", exc_type=ImportError)
+    grid = {"scale": [imblearn.over_sampling.SMOTE(random_state=0), None]}
+    with pytest.warns(UserWarning, match="non-finite"), pytest.warns(FitFailedWarning):
+        assert ScreenedSearchCV(PIPELINE, grid).fit(X, y).best_params_ == {
+            "scale": None
+        }
+
+
+def test_callbacks_are_called():
+    callback = pytest.importorskip("sklearn.callback")
+    monitor = callback.ScoringMonitor(scoring="accuracy")
+    search = ScreenedSearchCV(PIPELINE, SCALERS, cv=2).set_callbacks(monitor).fit(X, y)
+    assert len(search.cv_results_["params"]) == 4
+    assert monitor.get_logs().data
+
+
+class Heavy(TransformerMixin, BaseEstimator):
+    alive = weakref.WeakSet()
+    most = 0
+
+    def __init__(self, number=0):
+        self.number = number
+
+    def fit(self, X, y=None):
+        self.ballast_ = np.zeros(2**17)
+        self.alive.add(self)
+        Heavy.most = max(Heavy.most, len(self.alive))
+        return self
+
+    def transform(self, X):
+        return X
+
+
+@pytest.mark.parametrize("return_train_score", [False, True])
+def test_large_fitted_steps_are_not_kept_beyond_the_working_memory(return_train_score):
+    Heavy.most, model = 0, Pipeline([("heavy", Heavy()), ("model", SVC())])
+    grid = {"heavy__number": range(8), "model__C": [1, 2]}
+    with sklearn.config_context(working_memory=3):
+        ScreenedSearchCV(model, grid, cv=2, return_train_score=return_train_score).fit(
+            X, y
+        )
+    assert Heavy.most <= 3
 
 
 @pytest.mark.parametrize("backend", ["owm", "fr"])
@@ -237,22 +390,28 @@ def test_a_preprocessing_that_the_screen_cannot_read_is_kept():
     labels = np.arange(120) % 2
     rows = np.random.default_rng(0).normal(size=(120, 2))
     rows[labels == 1, 0] = np.nan
-    boosting = HistGradientBoostingClassifier(max_iter=3)
-    model = Pipeline([("scale", None), ("model", boosting)])
+    model = Pipeline(
+        [("scale", None), ("model", HistGradientBoostingClassifier(max_iter=3))]
+    )
     second_column = make_column_transformer(("passthrough", [1]))
     grid = {"scale": [second_column, None]}
-    search = assert_agrees_with_grid_search(model, grid, rows, labels, n_keep=1)
+    search = assert_agrees_with_grid_search(
+        model, grid, rows, labels, n_keep=1, screen=MetaLearningScorer()
+    )
     assert search.best_params_ == {"scale": None}
     assert "NaN" in search.screening_results_["screen_error"][1]
 
 
-def test_a_regression_is_raced_without_a_screen():
-    model = Pipeline([("scale", None), ("model", Ridge())])
-    grid = SCALERS | {"model__alpha": [0.1, 1, 10]}
-    search = assert_agrees_with_grid_search(
-        model, grid, *load_diabetes(return_X_y=True)
-    )
-    assert (search.screening_results_["n_settings"] > 0).all()
+@pytest.mark.parametrize("screen", ["kernel", MetaLearningScorer()])
+def test_a_regressor_is_screened_too_even_on_whole_numbers(screen):
+    model = Pipeline([("scale", None), ("reduce", None), ("model", Ridge())])
+    grid = SCALERS | {"reduce": [None, PCA(1), PCA(5)], "model__alpha": [0.1, 1, 10]}
+    X, y = load_diabetes(return_X_y=True)
+    search = assert_agrees_with_grid_search(model, grid, X, y, screen=screen)
+    assert np.isfinite(search.screening_results_["screen_score"]).all()
+    assert "screen" in search.screening_results_["stage"]
+    best = GridSearchCV(model, grid, cv=3).fit(X, y).best_score_
+    assert search.best_score_ == pytest.approx(best, abs=0.01)
 
 
 @pytest.mark.parametrize("n_keep", [1, "auto"])
@@ -263,7 +422,7 @@ def test_a_favourite_that_the_model_refuses_gives_way(n_keep):
     with pytest.warns(FitFailedWarning, match="Negative values"):
         search = assert_agrees_with_grid_search(model, grid, X, y, n_keep=n_keep)
     assert search.best_params_["scale"] is None
-    with pytest.raises(ValueError, match="n_components=99"):
+    with pytest.raises(ValueError, match="Negative values"):
         search.set_params(error_score="raise").fit(X, y)
 
 
@@ -375,6 +534,7 @@ def test_verbose_names_the_stages(capsys):
         ({"screen": "owm"}, "screen must be"),
         ({"screen": MetaLearningScorer(measure=["divergence"])}, "single measure"),
         ({"n_keep": 0}, "n_keep must be"),
+        ({"n_iter": 0}, "n_iter must be"),
         ({"n_keep": 0.5}, "n_keep must be"),
         ({"error_score": "skip"}, "error_score must be"),
         ({"scoring": ["accuracy", "f1_macro"]}, "refit must be one of"),
@@ -414,7 +574,7 @@ def test_it_passes_every_check_that_a_grid_search_passes(estimator, grid):
     assert not ours or ours.keys() <= failures(GridSearchCV).keys(), ours
 
 
-@pytest.mark.parametrize(("name", "n_tried"), [("X_val", 1), ("sample_weight", 4)])
+@pytest.mark.parametrize(("name", "n_tried"), [("X_val", 2), ("sample_weight", 4)])
 def test_only_metadata_that_the_pipeline_transforms_forces_a_full_search(name, n_tried):
     with sklearn.config_context(enable_metadata_routing=True):
         model = GaussianNB().set_fit_request(sample_weight=True)

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 from scipy import linalg, optimize, sparse, special
-from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
+from sklearn import config_context
 from sklearn.linear_model import Ridge
+from sklearn.tree import DecisionTreeRegressor
 from sklearn.utils.extmath import row_norms, safe_sparse_dot
 
 from ..._data import Target
@@ -22,7 +23,7 @@ from ._kernel_probe import KERNELS, choose_landmarks, kernel_regressions
 _PENALTIES = (0.3, 3.0, 30.0)
 # Beyond this many rows and columns, an iterative solver is quicker.
 _MAX_DIRECT = 2_500
-_N_TREES, _MAX_TREE_ROWS = 24, 2_000
+_N_TREES, _MAX_TREE_ROWS = 16, 2_000
 
 
 def run_probes(
@@ -45,7 +46,7 @@ def run_probes(
         *_ridge_regressions(train, outputs - mean, weights, test) + mean,
     ]
     if with_trees:
-        raw.append(_forest(train, target, weights, test, seed))
+        raw.append(_forest(train, outputs - mean, weights, test, seed) + mean)
     return np.array(raw)
 
 
@@ -129,32 +130,36 @@ def _solve(gram: FloatArray, right: FloatArray, diagonals: FloatArray) -> FloatA
 
 
 def _forest(
-    train: Any, target: Target, weights: FloatArray, test: Any, seed: int
+    train: Any, targets: FloatArray, weights: FloatArray, test: Any, seed: int
 ) -> FloatArray:
-    n_rows, n_columns = train.shape
+    """Bagged trees, grown here since a forest's own checks cost ten times as much."""
+    rng, (n_rows, n_columns) = np.random.default_rng(seed), train.shape
     # Trees take values within 1e-7 of each other for equal, and indices of 32 bits.
     sizes = abs(train).max(axis=0)
     sizes = np.ravel(sizes.toarray() if sparse.issparse(sizes) else sizes)
-    train, test = (X * (1 / np.where(sizes > 1e-30, sizes, 1)) for X in (train, test))
-    if sparse.issparse(train) and train.nnz > n_rows * n_columns / 4:
-        train, test = train.toarray(), test.toarray()
-    elif sparse.issparse(train):
-        train, test = (sparse.csr_matrix(X.tocoo()) for X in (train, test))
-    kind = RandomForestClassifier if target.is_classes else RandomForestRegressor
-    forest = kind(
-        _N_TREES,
+    factors, spread = 1 / np.where(sizes > 1e-30, sizes, 1), targets.std() or 1
+    is_full = sparse.issparse(train) and train.nnz > n_rows * n_columns / 4
+
+    def for_trees(X: Any) -> Any:
+        X = (X.toarray() if is_full else X) * factors
+        return (sparse.csr_matrix(X.tocoo()) if sparse.issparse(X) else X).astype("f4")
+
+    train, test = for_trees(train), for_trees(test)
+    tree = DecisionTreeRegressor(
         min_samples_leaf=2,
         max_features=int(max(n_columns**0.5, min(n_columns / 3, 30))),
-        max_samples=min(n_rows, _MAX_TREE_ROWS),
-        random_state=seed,
+        random_state=np.random.RandomState(seed),
     )
-    # Weights that are all 1 would only slow the draws.
-    given = weights if np.ptp(weights) else None
-    if target.is_classes:
-        return target.predictions_of(forest.fit(train, target.y, given), test)
-    centre, spread = target.y.mean(), target.y.std() or 1
-    forest.fit(train, (target.y - centre) / spread)
-    return np.asarray(centre + spread * target.predictions_of(forest, test))
+    total = np.zeros((test.shape[0], targets.shape[1]))
+    with config_context(skip_parameter_validation=True):
+        for _ in range(_N_TREES):
+            drawn = rng.integers(n_rows, size=min(n_rows, _MAX_TREE_ROWS))
+            rows, counts = np.unique(drawn, return_counts=True)
+            X = train[rows].tocsc() if sparse.issparse(train) else train[rows]
+            y = targets[rows] / spread
+            tree.fit(X, y, counts * weights[rows], check_input=False)
+            total += tree.predict(test, check_input=False).reshape(total.shape)
+    return np.asarray(total * spread / _N_TREES)
 
 
 def _standardize(train: Any, test: Any) -> tuple[Any, Any]:
