@@ -93,6 +93,7 @@ def keys(content, path):
 def json_keys(folder):
     path = folder / "iris.csv"
     frame = load_iris(as_frame=True).frame
+    frame.loc[0, "target"] = 2  # So that a row is suspect.
     frame.to_csv(path, index_label="id")
     frame[:75].to_csv(half := folder / "half.csv", index_label="id")
     for command in (["assess", path], ["test", path, half]):

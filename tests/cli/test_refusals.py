@@ -157,8 +157,11 @@ def test_missing_package_is_named(run, frame, tmp_path, monkeypatch, package, ki
     [
         (["--target", "lenght"], "Did you mean 'length'?"),
         (["--target", "0"], "a number from 1 to 6"),
-        (["--target", "ratio"], "continuous"),
-        (["--target", "ratio"], "'town' and 'kind' could be one"),
+        (["--target", "ratio", "--task", "classification"], "continuous"),
+        (
+            ["--target", "ratio", "--task", "classification"],
+            "'town' and 'kind' could be one",
+        ),
         (["--drop", "kind"], "'kind' is the target"),
         (["--groups", "6"], "'kind' is the target"),
         (["--drop", "1", "2", "3", "4", "5"], "no column to use"),

@@ -37,7 +37,7 @@ def test_it_leads_with_the_auc_where_one_class_is_rare(table, report):
     )
     head = " ".join(str(report).split()).split("Findings")[0]
     assert f"A model reached a ROC AUC of {report.outlook.best:.3f}" in head
-    assert f"Best model, error {bound.cv_error_:.1%}" in head
+    assert f"Best error {bound.cv_error_:.1%}" in head
     assert report.outlook.limit >= stats.norm.cdf(2 / 2**0.5)
 
 
@@ -52,11 +52,15 @@ def test_noise_has_no_signal_to_share(table):
     assert assess(table[0].drop(columns="income")[:100], table[1][:100]).signal == ()
 
 
-def test_a_suspect_row_shows_its_values_and_the_label_it_seems_to_have(table, report):
-    (frame, y), row = table, report.hardest_rows[0]
-    assert frame.income[y].rank()[row.index] <= 3
-    assert (row.label, row.resembles) == ("True", "False")
-    assert row.values[0] == ("income", f"{frame.income[row.index]:g}")
+def test_rows_are_suspect_only_where_the_classes_are_otherwise_apart(table, report):
+    assert report.hardest_rows == ()
+    assert "none stands out as mislabelled" in " ".join(str(report).split())
+
+    frame, y = table[0].assign(income=table[0].income + 6 * table[1]), table[1].copy()
+    y[7] = True
+    (row,) = assess(frame, y).hardest_rows
+    assert (row.index, row.label, row.resembles) == (7, "True", "False")
+    assert row.values[0] == ("income", f"{frame.income[7]:g}")
 
 
 def test_balanced_gives_the_bounds_of_the_balanced_error(table):

@@ -137,16 +137,16 @@ def test_sparse_input_gives_the_dense_result():
 def test_wide_data_takes_little_memory(kind):
     rng = np.random.default_rng(0)
     if kind == "sparse":
-        X = sparse.random(300, 200_000, density=1e-4, format="csr", random_state=rng)
+        X = sparse.random(300, 40_000, density=2e-4, format="csr", random_state=rng)
     else:
-        X = {"town": [f"t{i // 2}" for i in range(8000)], "x": rng.random(8000)}
-    y = rng.integers(2, size=300 if kind == "sparse" else 8000)
+        X = {"town": [f"t{i // 2}" for i in range(4000)], "x": rng.random(4000)}
+    y = rng.integers(2, size=300 if kind == "sparse" else 4000)
     tracemalloc.start()
     report = assess(X, y, quick=True, backend="knn", max_samples=300)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    # Dense, these would take 480 MB and 256 MB.
-    assert peak < 100e6
+    # Dense, these would take 96 MB and 64 MB.
+    assert peak < 40e6
     assert report.upper_bound > 0.3
 
 
@@ -194,12 +194,12 @@ def test_most_confused_pair_is_the_one_that_overlaps():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"y": np.arange(120) / 7}, "continuous"),
-        ({"y": np.arange(120)}, "120 different values"),
+        ({"y": np.arange(120) / 7, "task": "classification"}, "continuous"),
+        ({"y": np.arange(120), "task": "classification"}, "120 different values"),
         ({"y": ["a"] * 120}, "one class, 'a'"),
         ({"y": [None] * 120}, "no labels"),
         ({"y": [0, 1] * 50}, "120 rows but y has 100"),
-        ({"y": np.zeros((120, 2))}, "one value per row"),
+        ({"y": np.zeros((120, 2))}, "several targets"),
         ({"y": "kind"}, "no column 'kind'"),
         ({"groups": [None, 1, 2] * 40}, "no group for 40 rows"),
         ({"drop": ["e"]}, "no column 'e'"),

@@ -92,8 +92,8 @@ def test_text_leads_with_the_answer_beside_baseline_and_model(saved):
     fit = content["cross_fit"]
     head = " ".join(str(DifficultyReport.from_json(saved)).split()).split("Graph")[0]
     assert f"A model reached an error of {fit['cv_error']:.1%}." in head
-    assert f"Baseline {content['baseline_error']:.1%}" in head
-    assert f"Best model {fit['cv_error']:.1%}" in head
+    assert f"Baseline error {content['baseline_error']:.1%}" in head
+    assert f"Best error {fit['cv_error']:.1%}" in head
 
 
 def test_json_and_pickle_round_trip(report, page):

@@ -90,9 +90,9 @@ def test_uneven_scales_do_not_stop_a_fit_that_a_forest_would_pass():
 
 
 def test_learners_overrule_a_graph_that_would_refuse():
-    labels = np.arange(600) % 2
-    rows = np.random.default_rng(0).random((600, 2)) + np.outer(labels, [0, 2])
-    blind = BayesErrorBound(metric="minkowski", metric_params={"w": [1, 0], "p": 1})
+    labels = np.arange(400) % 2
+    rows = np.random.default_rng(0).random((400, 2)) + np.outer(labels, [0, 2])
+    blind = BayesErrorBound(metric="seuclidean", metric_params={"V": [1, 1e12]})
     assert blind.fit(rows, labels).confidence_interval(0.99)[0] > 0.1
     assert DifficultyCheck(blind, max_error=0.1).fit(rows, labels).lower_bound_ > 0.3
 

@@ -11,7 +11,7 @@ from sklearn.compose import make_column_transformer
 from sklearn.datasets import make_circles
 from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.impute import SimpleImputer
-from sklearn.linear_model import LinearRegression, LogisticRegression
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import (
     KFold,
     TimeSeriesSplit,
@@ -133,7 +133,7 @@ def test_a_list_of_texts_reaches_a_vectorizer(raw):
 @pytest.mark.parametrize(
     ("estimator", "cv", "message"),
     [
-        (LinearRegression(), 2, "must be an instance of a scikit-learn classifier"),
+        (TfidfVectorizer(), 2, "must be an instance of a scikit-learn classifier"),
         (HELD_OUT[1:], 2, r"must have the shape \(240, 2\)"),
         (2 * HELD_OUT, 2, "sum to 1"),
     ],

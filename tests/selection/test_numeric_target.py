@@ -89,7 +89,8 @@ def test_repeated_measurements_of_noise_have_nothing_to_learn():
 
 def test_the_scorer_on_nearest_neighbours_is_the_delta_test():
     nearest = KDTree(X).query(X, 2)[1][:, 1]
-    expected = 1 - np.mean((y - y[nearest]) ** 2) / 2 / y.var(ddof=1)
+    pairs = np.unique(np.sort(np.c_[np.arange(len(y)), nearest]), axis=0)
+    expected = 1 - np.mean(np.diff(y[pairs]) ** 2) / 2 / y.var(ddof=1)
     scorer = MetaLearningScorer(KNNBackend(n_neighbors=1))
     assert scorer(LinearRegression().fit(X, y), X, y) == pytest.approx(expected)
 

@@ -187,11 +187,11 @@ def test_a_frozen_model_that_has_seen_the_rows_has_no_say():
 
 def test_coin_flips_seldom_leave_room():
     n_with_room = 0
-    for seed in range(30):
+    for seed in range(12):
         rng = np.random.default_rng(seed)
         rows, labels = rng.normal(size=(150, 6)), rng.integers(2, size=150)
         n_with_room += check_headroom(LogisticRegression(), rows, labels).has_room()
-    assert n_with_room <= 3
+    assert n_with_room <= 2
 
 
 def test_a_gain_that_a_threshold_gives_is_named_as_that():

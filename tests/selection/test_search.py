@@ -218,12 +218,22 @@ def test_a_sampler_fails_in_scikit_learns_own_pipeline():
         }
 
 
-def test_callbacks_are_called():
-    callback = pytest.importorskip("sklearn.callback")
-    monitor = callback.ScoringMonitor(scoring="accuracy")
-    search = ScreenedSearchCV(PIPELINE, SCALERS, cv=2).set_callbacks(monitor).fit(X, y)
-    assert len(search.cv_results_["params"]) == 4
-    assert monitor.get_logs().data
+@pytest.mark.skipif(not hasattr(GridSearchCV, "set_callbacks"), reason="too old")
+def test_callbacks_are_called_as_in_a_grid_search():
+    class Recorder(list):
+        def setup(self, estimator, context): ...
+
+        def teardown(self, estimator, context): ...
+
+        def on_fit_task_begin(self, estimator, context):
+            self.append(context.task_name)
+
+        def on_fit_task_end(self, estimator, context): ...
+
+    ours, theirs = Recorder(), Recorder()
+    ScreenedSearchCV(PIPELINE, SCALERS, cv=2).set_callbacks(ours).fit(X, y)
+    GridSearchCV(PIPELINE, SCALERS, cv=2).set_callbacks(theirs).fit(X, y)
+    assert ours == theirs != []
 
 
 class Heavy(TransformerMixin, BaseEstimator):
