@@ -33,6 +33,8 @@ _BLIND_ROWS, _BLIND_POWER = 90, 1.75
 # the loss and a share of the gain itself.
 _MISFIT, _MISFIT_PER_GAIN = 0.2, 0.6
 _MOST_DOUBLINGS = 30
+# A curve that has all but reached 0 would give any exponent.
+_STEEPEST = 4.0
 
 
 class Variances(Protocol):
@@ -151,7 +153,8 @@ class Outlook:
         exponent = trend.exponent
         share_margin = math.hypot(margins[1] / last, _MISFIT + _MISFIT_PER_GAIN * share)
         if share > 1:  # A power law that ends at 0, with the same slope at first.
-            share, exponent, share_margin = 1.0, exponent * share, share_margin / share
+            exponent = min(exponent * share, _STEEPEST)
+            share, share_margin = 1.0, share_margin / share
         points = tuple(map(float, sizes)), tuple(map(float, losses))
         return cls(*points, share, exponent, margins[0], share_margin, *span)
 

@@ -9,6 +9,10 @@ from ._extrapolation import LearningCurve
 from ._held_out import HeldOut
 from ._mean_loss import Loss, mean_loss
 
+# A number shows fine detail that quick learners smooth away, with any number of rows.
+# It is taken to be this share of what they explain, or of what they leave if less.
+_FINE_DETAIL = 0.12
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class HeldOutValues(HeldOut):
@@ -64,4 +68,5 @@ class HeldOutValues(HeldOut):
             implied = unexplained**0.5 * self.baseline("rmse")
             return float(min(implied, self.low_end(self.loss(measure, best))))
         floor = self.floor(measure, curve, self.loss(measure, best).value)
-        return floor.low_end(self.confidence_level)
+        low = floor.low_end(self.confidence_level)
+        return low - _FINE_DETAIL * max(min(low, self.baseline(measure) - low), 0.0)

@@ -19,6 +19,7 @@ from sklearn.svm import SVC
 from sklearn_hp import BayesErrorBoundCV, check_headroom
 from sklearn_hp._crossfit import is_plain
 from sklearn_hp._statistics import LearningCurve, Loss
+from sklearn_hp._statistics._extrapolation import Outlook, Trend
 
 DIGITS, NAMES = load_digits(return_X_y=True)
 ORDER = np.random.default_rng(0).permutation(len(NAMES))
@@ -137,3 +138,16 @@ def test_a_rival_of_the_users_can_win():
     found = check_headroom(SVC(), X, y, estimators={"parity": rival}, cv=2)
     assert found.best["error"] == 0
     assert found.best_estimator().fit(X[:60], y[:60]).score(X[60:], y[60:]) == 1
+
+
+def test_a_curve_that_has_all_but_reached_zero_can_be_followed_both_ways():
+    last, gain = Loss(1e-9, np.zeros(9)), Loss(0.01, np.zeros(9))
+    outlook = Outlook.of(
+        np.array([100, 200, 400]),
+        [0.02, 0.01, 1e-9],
+        Trend(last, gain, 0.5),
+        margins=(0.001, 0.001),
+        span=(0, 1),
+    )
+    assert [outlook.at(n)[0] for n in (200, 1e6)] == pytest.approx([0.01, 0])
+    assert outlook.at(1)[0] >= 0.02
