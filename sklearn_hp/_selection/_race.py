@@ -49,18 +49,19 @@ class Race:
         self._scores = np.full(len(self._grid.pipelines), np.nan)
         self._errors = np.full(len(self._scores), "It was not tried.", dtype=object)
 
-    def run_screened(self, screen: Screen, n_keep: int | None) -> None:
+    def run_screened(self, screen: Screen, n_keep: int | None, is_smooth: bool) -> None:
         """Rank the preprocessings without the model, and then run each heat."""
         self._screen(screen)
         for heat in self._grid.heats:
-            ranked, unread = screen.rank(heat.preprocessings, varied=n_keep is None)
+            # The probes ignore a common factor, which can matter to a setting.
+            varied = n_keep is None and not is_smooth
+            ranked, unread = screen.rank(heat.preprocessings, varied=varied)
             n_entrants = n_keep or _N_ENTRANTS
-            self._run_heat(
-                heat,
-                ranked[:n_entrants] + unread,
-                ranked[n_entrants:],
-                n_keep is not None,
-            )
+            entrants, reserves = ranked[:n_entrants] + unread, ranked[n_entrants:]
+            if n_keep is None and is_smooth and len(entrants) > 1:
+                self._run_all_pairs(heat, entrants)
+            if not self._by_score(heat):
+                self._run_heat(heat, entrants, reserves, n_keep is not None)
             if n_keep is None:
                 self._try_variants(heat, ranked)
 
@@ -192,6 +193,12 @@ class Race:
             "final", [favourite, *others[:_N_FINALISTS]], settings[:_N_FINAL_SETTINGS]
         )
         self._try("final", by_score()[:1], settings)
+
+    def _run_all_pairs(self, heat: Heat, entrants: list[int]) -> None:
+        """One fold says enough of a smooth score, so every setting gets to try it."""
+        self._stages = dict.fromkeys(entrants, "race") | self._stages
+        self._eliminate(list(product(entrants, heat.settings)), _N_SURVIVORS, pace=2)
+        self._try("final", self._by_score(heat)[:1], heat.settings)
 
     def _try_variants(self, heat: Heat, ranked: list[int]) -> None:
         ledger = self._ledger

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn import get_config
-from sklearn.base import clone, is_classifier
+from sklearn.base import clone, is_classifier, is_regressor
 from sklearn.metrics import check_scoring, get_scorer
 from sklearn.model_selection import (
     GridSearchCV,
@@ -270,9 +270,8 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
         if self.n_iter is not None:
             race.run_drawn(n_keep)
         elif suits or len(grid.pipelines) == 1 or not isinstance(self.screen, str):
-            race.run_screened(
-                self._screen(grid, ledger.rows, groups, ledger.folds), n_keep
-            )
+            screen = self._screen(grid, ledger.rows, groups, ledger.folds)
+            race.run_screened(screen, n_keep, is_smooth=is_regressor(self.estimator))
         else:
             race.run_unscreened(n_keep)
         return race
