@@ -17,6 +17,7 @@ from functools import partial
 import numpy as np
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import scale
 
 from benchmarks.difficulty._dependent import DEPENDENT, independent
 from benchmarks.harness import datasets
@@ -28,6 +29,7 @@ from sklearn_hp import (
     TableEncoder,
     assess,
 )
+from sklearn_hp._crossfit import check_learner_rows
 from sklearn_hp._data import check_sample, order_rows
 from sklearn_hp._diagnose import diagnose
 
@@ -122,6 +124,28 @@ def print_real_tables() -> None:
     )
 
 
+def print_real_samples() -> None:
+    """Random rows of a table, as it comes and standardized. Copies are left out."""
+    found, n_samples = [], 0
+    for name in [*datasets.FILES, *datasets.LARGE]:
+        table, y = datasets.load_table(name)
+        y = y > np.median(y) if name in datasets.NUMERIC_TARGETS else y
+        numbers, rng = scale(datasets.load(name)[0]), np.random.default_rng(0)
+        distinct = rng.permutation(np.flatnonzero(~table.duplicated()))
+        for n_rows in sorted({min(n, len(distinct)) for n in (300, 600, 1_200, 3_000)}):
+            rows = distinct[:n_rows]
+            for form, X in (("raw", table.iloc[rows]), ("standardized", numbers[rows])):
+                facts = check_learner_rows(X, y[rows], None, True).diagnose(0).facts
+                n_samples += 1
+                found += [
+                    {"Table": name, "Rows": n_rows, "Form": form, "Reason": fact.found}
+                    for fact in facts
+                    if fact.action
+                ]
+    print_table(found)
+    print(f"{len(found)} actions were taken in {n_samples} samples.")
+
+
 def print_cost() -> None:
     for shape in ((10_000, 2), (10_000, 8), (10_000, 64), (200_000, 2)):
         X = np.random.default_rng(0).normal(size=shape)
@@ -147,6 +171,7 @@ def main() -> None:
         "signal": partial(print_signal, arguments.runs // 4),
         "independent": partial(print_independent, 25 * arguments.runs),
         "real": print_real_tables,
+        "samples": print_real_samples,
         "cost": print_cost,
     }
     warnings.simplefilter("ignore")

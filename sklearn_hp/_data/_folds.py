@@ -224,7 +224,17 @@ def _stratify(n_folds: int, labels: IntArray, units: IntArray | None) -> IntArra
         splits = StratifiedGroupKFold(n_folds).split(labels, labels, units)
         for number, (_, test) in enumerate(splits):
             fold_of[test] = number
-    return fold_of
+    return _with_two_units_each(fold_of, units, n_folds)
+
+
+def _with_two_units_each(fold_of: IntArray, units: IntArray, n_folds: int) -> IntArray:
+    """Move small units to folds that have too few for a graph to join."""
+    homes, sizes = np.empty(units.max() + 1, np.intp), np.bincount(units)
+    homes[units] = fold_of
+    while (counts := np.bincount(homes, minlength=n_folds)).min() < 2:
+        spare = np.flatnonzero(homes == counts.argmax())
+        homes[spare[sizes[spare].argmin()]] = counts.argmin()
+    return homes[units]
 
 
 def _deal(labels: IntArray, n_folds: int) -> IntArray:

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, sparse
 
-from .._tables import SourceColumn, is_named_id
+from .._tables import SourceColumn, is_named_id, is_named_time
 from .._typing import FloatArray, IntArray
 from ._evidence import Leak
 from ._near_copies import N_PROBES
@@ -234,11 +234,22 @@ def _counters(
     is_even = np.abs(ordered - even).max(axis=0) < 0.2 * spans
     found = whole[is_even & (spans >= _MIN_TIMES)]
     for j in found if len(found) <= 2 else ():
-        yield (
+        column = (
             numbers[j]
             if numbers
             else SourceColumn(f"x{j}", "number", X[:, j].astype(np.float64), np.r_[j])
         )
+        if is_named_time(column.name) or _ticks(column.values[space.rows]):
+            yield column
+
+
+def _ticks(values: FloatArray) -> bool:
+    """Whether values come about equally often, as a clock's do and no measurement's.
+
+    A measurement's counts vary as Poisson's, by as much as their mean.
+    """
+    counts = np.unique(values, return_counts=True)[1]
+    return bool(counts.var() < 0.15 * counts.mean())
 
 
 def _chance_error(series: Series) -> float:

@@ -105,8 +105,25 @@ def _lie_between(
     multiples = shares[:, None] * np.arange(1, 21)
     is_off_grid = np.abs(multiples - multiples.round()).min(axis=1) > 1e-5
     probe, near = probe[is_off_grid], near[is_off_grid]
+    is_new = _has_new_values(space, probes.rows[probe], probes.nearest[probe, :8])
+    probe, near = probe[is_new], near[is_new]
     is_between = np.zeros(len(points), dtype=bool)
     is_between[probe] = True
     ends = np.zeros(len(points), np.intp)
     ends[probe] = near
     return is_between, directions[np.arange(len(points)), ends]
+
+
+def _has_new_values(
+    space: Space, rows: IntArray, nearest: IntArray
+) -> NDArray[np.bool_]:
+    """Per row, whether it has a value that no near row has, in at least two columns.
+
+    Rows that differ in just one column, or that combine a few usual values, are often
+    in line without having been interpolated.
+    """
+    own = space.points(rows)
+    n_unlike = sum(
+        (own != space.points(others)).astype(np.int8) for others in nearest.T
+    )
+    return np.asarray(np.ravel(np.sum(n_unlike == nearest.shape[1], axis=1)) > 1)

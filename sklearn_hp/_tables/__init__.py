@@ -19,6 +19,7 @@ from ._options import ColumnSummary as ColumnSummary
 from ._options import Finding as Finding
 from ._options import TableOptions as TableOptions
 from ._options import as_parameter as as_parameter
+from ._periods import is_named_time as is_named_time
 from ._pooling import pool as pool
 from ._pooling import renamed_like as renamed_like
 from ._pooling import select_in_both as select_in_both

@@ -23,6 +23,13 @@ _PERIOD_NAME = re.compile(
     r"(?:.* )?(?:day|week|month|quarter|year|date|timestamp|period|batch)"
     r"(?: number| no)?"
 )
+_TICK_NAME = re.compile(r"(?:.* )?(?:t|time|hour|minute|second|step|tick|frame|cycle)")
+
+
+def is_named_time(name: str) -> bool:
+    """Whether a name, such as "weekNumber" or "step", says that it counts time."""
+    words = words_in_name(name)
+    return bool(_PERIOD_NAME.fullmatch(words) or _TICK_NAME.fullmatch(words))
 
 
 def set_aside_when(

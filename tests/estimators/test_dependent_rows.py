@@ -10,9 +10,12 @@ from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.model_selection import GroupKFold, KFold, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import scale
 
 import sklearn_hp as hp
 from benchmarks.difficulty._dependent import DEPENDENT, independent, repeated
+from benchmarks.difficulty.dependent_rows import actions
+from benchmarks.harness import datasets
 from sklearn_hp.exceptions import DependentRowsWarning, DuplicateRowsWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -130,3 +133,36 @@ def test_independent_rows_are_left_alone(kind):
             hp.hp_classif(X, y) if 0 < y.mean() < 1 else None
         n_changed += any("treated" in str(warning.message) for warning in caught)
     assert n_changed <= 1
+
+
+def test_scaled_counts_beside_one_free_column_are_not_synthetic():
+    rng = np.random.default_rng(0)
+    X = np.column_stack([rng.lognormal(size=1500), rng.poisson(4, (1500, 2)) ** 2])
+    y = X[:, 1] + 9 * rng.normal(size=1500) > 50
+    assert actions(scale(X), y) == []
+
+
+def test_a_whole_number_that_the_other_columns_follow_is_no_clock():
+    rng = np.random.default_rng(0)
+    height = rng.integers(200, size=800)
+    X = np.column_stack([height, np.sin(height[:, None] / [9, 13, 17])])
+    X[:, 1:] += rng.normal(0, 0.1, (800, 3))
+    assert actions(X, height // 40 % 2) == []
+
+
+def test_every_fold_of_a_few_uneven_groups_has_two():
+    sizes = np.array([90, 60, 40, 9, 8, 7, 6, 5, 4, 4])
+    groups, rng = np.repeat(np.arange(10), sizes), np.random.default_rng(0)
+    X, y = rng.normal(size=(len(groups), 2)), rng.integers(2, size=len(groups))
+    bound = hp.BayesErrorBoundCV(KNeighborsClassifier()).fit(X, y, groups=groups)
+    assert 0.3 < bound.cv_error_ < 0.7
+
+
+@pytest.mark.parametrize("name", ["adult", "segment"])
+def test_random_rows_of_a_real_table_are_left_as_they_are(data_dir, name):
+    table, y = datasets.load_table(name)
+    rows = np.random.default_rng(0).permutation(np.flatnonzero(~table.duplicated()))
+    for some in (rows[:500], rows[:1200]):
+        report = hp.assess(table.iloc[some], y[some], quick=True)
+        assert report.n_samples == len(some)
+        assert "dependent_rows" not in [finding.code for finding in report.findings]
