@@ -74,7 +74,10 @@ def find_near_copies(space: Space, first: Neighborhoods) -> NearCopies | None:
     if len(space.rows) > _MANY_ROWS and not _is_suspect(space, space.probe(_N_SECOND)):
         return None
     probes = first if len(first.rows) == len(space.rows) else space.probe(N_PROBES)
-    probes = replace(probes, distances=_positive(probes.distances))
+    return _examine(space, replace(probes, distances=_positive(probes.distances)))
+
+
+def _examine(space: Space, probes: Neighborhoods) -> NearCopies | None:
     rule = _Rule(_typical_spread(probes.distances), is_tight=True)
     chances = _chances_within_strata(space, probes)
     tight = _tight_copies(space, probes, rule, chances)
@@ -87,9 +90,13 @@ def find_near_copies(space: Space, first: Neighborhoods) -> NearCopies | None:
     size = int(np.median(sizes))
     n_sets = len(space.rows) * (1 / sizes).sum() / len(counts)
     strata = space.sample.target.strata
-    class_sizes = np.bincount(strata[space.rows])[strata[probes.rows[counts > 0]]]
-    if np.median(class_sizes / sizes) < 2.5:  # Each set may simply be a class.
+    # A set may simply be a small class, so the other classes must show them too.
+    is_large = np.bincount(strata[space.rows])[strata[probes.rows]] >= 2.5 * size
+    if np.mean(is_large[counts > 0]) < 0.5:
         return None
+    if not is_large.all():
+        others = (probes.rows, probes.nearest, probes.distances)
+        return _examine(space, Neighborhoods(*(part[is_large] for part in others)))
     if not are_subjects(n_sets, size):
         is_open = leak.is_clear and n_sets >= MIN_SETS
         return NearCopies(leak, size, None) if is_open else None

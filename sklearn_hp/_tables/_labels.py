@@ -101,8 +101,9 @@ def _task_of(
         are_many = len(classes) > min(max(2, n_rows / 2), MAX_CLASSES)
         is_fine = len(classes) > _MAX_FRACTIONAL_CLASSES and (finite % 1).any()
         is_quantity = bool(are_numbers and (are_many or is_fine))
-        values = "numbers" if are_numbers else "labels"
-        why = f"since it has {len(classes):,} different {values} in {n_rows:,} rows"
+        if not are_numbers:
+            return False, "The target was read as classes, since it holds words."
+        why = f"since it has {len(classes):,} different numbers in {n_rows:,} rows"
     other = "classification" if is_quantity else "regression"
     return is_quantity, (
         f"The target was read as {'a number' if is_quantity else 'classes'}, {why}; "
