@@ -95,8 +95,8 @@ def _examine(space: Space, probes: Neighborhoods) -> NearCopies | None:
     if np.mean(is_large[counts > 0]) < 0.5:
         return None
     if not is_large.all():
-        others = (probes.rows, probes.nearest, probes.distances)
-        return _examine(space, Neighborhoods(*(part[is_large] for part in others)))
+        rows, nearest = probes.rows[is_large], probes.nearest[is_large]
+        return _examine(space, Neighborhoods(rows, nearest, probes.distances[is_large]))
     if not are_subjects(n_sets, size):
         is_open = leak.is_clear and n_sets >= MIN_SETS
         return NearCopies(leak, size, None) if is_open else None

@@ -127,6 +127,8 @@ class Series:
             n_series = codes.max() + 1
             # With few series, the same one comes again within a stride by chance.
             is_many = _MIN_SERIES <= n_series <= 4 * self.width
+            # One usual value, or none, would be shared by any two rows.
+            is_many &= np.bincount(codes + 1).max() < len(codes) / 3
             if is_many and np.mean(codes[rows] == codes[successors]) > 0.7:
                 return column
         return None
@@ -325,7 +327,9 @@ def _does_harm(series: Series) -> bool:
         return True
     chance = _chance_error(series)
     is_easy = leak.stranger_error <= 0.3 * chance
-    return not (is_easy and leak.stranger_error - leak.related_error < 0.06 * chance)
+    # Blocks of time cost rows, so the gap must be wide by two standard errors.
+    gap = (leak.stranger_error - leak.related_error) * (1 - 2 / max(leak.z, 2))
+    return not (is_easy and gap < 0.06 * chance)
 
 
 def _follows_calendar(series: Series) -> bool:

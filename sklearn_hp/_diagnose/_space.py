@@ -145,16 +145,19 @@ class Space:
         """Find the nearest other rows of each of these, which must take part."""
         n_rows, step = len(self.rows), self._rows_per_chunk(len(rows))
         is_whole = n_rows == len(self.sample.labels)
-        found, squares = [], []
+        nearest, lengths = np.empty((len(rows), 0), np.intp), np.empty((len(rows), 0))
         for start in range(0, n_rows, step):
             part = slice(start, min(start + step, n_rows))
             # Rows that lie side by side in memory are far quicker to read.
             others = np.arange(part.start, part.stop) if is_whole else self.rows[part]
             block = self.squared_distances(rows, part if is_whole else others)
             places = _smallest(block, n_neighbors + 1)
-            found.append(others[places])
-            squares.append(np.take_along_axis(block, places, axis=1))
-        nearest, lengths = np.hstack(found), np.hstack(squares)
+            nearest = np.hstack([nearest, others[places]])
+            lengths = np.hstack([lengths, np.take_along_axis(block, places, axis=1)])
+            if lengths.shape[1] > 8 * n_neighbors:
+                places = _smallest(lengths, n_neighbors + 1)
+                nearest = np.take_along_axis(nearest, places, axis=1)
+                lengths = np.take_along_axis(lengths, places, axis=1)
         lengths[nearest == rows[:, None]] = np.inf
         order = np.argsort(lengths, axis=1)[:, :n_neighbors]
         return Neighborhoods(

@@ -101,6 +101,7 @@ def axes():
 
 
 @pytest.mark.parametrize("tool", TOOLS)
+@pytest.mark.slow
 def test_the_container_and_the_type_of_the_labels_change_nothing(tool):
     expected = TOOLS[tool](X, y, GROUPS)
     for name, convert in CONTAINERS.items():
@@ -241,7 +242,7 @@ def test_a_sampler_works_in_every_tool_that_takes_a_pipeline():
         candidates, rows, labels, method="kernel", cv=2
     ).errors
     with pytest.warns(match="changes only the training rows"):
-        hp.compare_preprocessing(candidates, rows, labels, cv=2)
+        hp.compare_preprocessing(candidates, rows, labels, cv=2, method="graph")
 
 
 @pytest.mark.parametrize(

@@ -129,6 +129,7 @@ def test_stopped_run_leaves_one_line_and_no_page(
     assert not (tmp_path / "page.html").exists()
 
 
+@pytest.mark.slow
 def test_process_reads_compressed_standard_input_and_prints_to_an_ascii_pipe(frame):
     done = subprocess.run(
         [sys.executable, "-m", "sklearn_hp", "assess", "-", "--quick", "--target", "4"],

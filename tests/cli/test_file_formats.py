@@ -140,6 +140,7 @@ WRITERS = {
 
 
 @pytest.mark.parametrize("write", WRITERS.values(), ids=WRITERS)
+@pytest.mark.slow
 def test_a_generated_table_reads_back_the_same(save, write):
     for seed in range(20):
         columns = random_columns(np.random.default_rng(seed))
@@ -411,7 +412,7 @@ def test_a_target_of_many_whole_numbers_is_called_regression():
     X, y = load_diabetes(return_X_y=True)
     report = assess(X, y, quick=True)
     assert report.findings[0].code == "regression_target"
-    assert "qcut" in report.findings[0].advice
+    assert "task='regression'" in report.findings[0].advice
     assert "looks like regression" in str(report)[:500]
     assert assess(X, np.arange(442) % 26, quick=True).findings == ()
 

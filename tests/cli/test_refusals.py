@@ -157,7 +157,7 @@ def test_missing_package_is_named(run, frame, tmp_path, monkeypatch, package, ki
     [
         (["--target", "lenght"], "Did you mean 'length'?"),
         (["--target", "0"], "a number from 1 to 6"),
-        (["--target", "ratio", "--task", "classification"], "continuous"),
+        (["--target", "ratio", "--task", "classification"], "48 different values"),
         (
             ["--target", "ratio", "--task", "classification"],
             "'town' and 'kind' could be one",

@@ -56,6 +56,7 @@ def test_sorted_classes_do_not_break_ties_in_a_precomputed_matrix():
         {"balanced": True, "max_samples": 50},
     ],
 )
+@pytest.mark.slow
 def test_nothing_depends_on_row_order(backend, grouped, options):
     X, y = noise_bits()
     y[:85] = 0

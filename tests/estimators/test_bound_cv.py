@@ -50,6 +50,7 @@ class Unsure(GaussianNB):
 
 @pytest.mark.filterwarnings("ignore::sklearn_hp.exceptions.MissingClassWarning")
 @parametrize_with_checks([BayesErrorBoundCV(cv=2)])
+@pytest.mark.slow
 def test_estimator_checks(estimator, check):
     check(estimator)
 

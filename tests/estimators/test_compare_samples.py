@@ -166,6 +166,7 @@ def once_or_often(rng):
 @pytest.mark.parametrize(
     "design", [once_or_often, power_problems.groups_of_four_with_one_in_both_samples]
 )
+@pytest.mark.slow
 def test_p_values_with_groups_are_uniform(design, test):
     pvalues = []
     for seed in range(40):

@@ -41,6 +41,7 @@ def test_the_scorer_finds_nothing_in_noise_and_says_what_it_did(kind):
 
 
 @pytest.mark.parametrize("kind", DEPENDENT)
+@pytest.mark.slow
 def test_a_cross_fit_finds_nothing_in_noise(kind):
     bound = hp.BayesErrorBoundCV(NEAREST, backend="fr").fit(
         noise(kind).X, noise(kind).y
@@ -49,6 +50,7 @@ def test_a_cross_fit_finds_nothing_in_noise(kind):
 
 
 @pytest.mark.parametrize("kind", ["Visits with an ID", "A panel", "SMOTE"])
+@pytest.mark.slow
 def test_the_report_finds_nothing_in_noise(kind):
     time = "day" if kind == "A panel" else None
     report = hp.assess(noise(kind).X, noise(kind).y, time=time, quick=True)

@@ -86,6 +86,7 @@ def run(setup):
             process.kill()
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_the_solver_and_leaves_the_estimator_usable():
     outcomes = []
     with run(SLOW) as process:
@@ -97,6 +98,7 @@ def test_ctrl_c_stops_the_solver_and_leaves_the_estimator_usable():
     assert outcomes == ["KeyboardInterrupt True True\n"] * 3
 
 
+@pytest.mark.slow
 def test_running_out_of_memory_is_an_exception_and_no_crash():
     with run(CRAMPED) as process:
         assert list(process.stdout) == ["MemoryError True True\n"] * 3
@@ -126,6 +128,7 @@ raise SystemExit
 """
 
 
+@pytest.mark.slow
 def test_a_thread_without_room_is_a_memory_error_and_no_abort():
     with run(CAPPED_THREADS) as process:
         assert set(process.stdout) == {"MemoryError\n", "solved\n"}

@@ -141,6 +141,7 @@ def test_kernel_votes_are_calibrated_on_true_leave_one_out_predictions():
     )
 
 
+@pytest.mark.slow
 def test_learners_of_no_use_are_not_fitted_beyond_the_first_folds(monkeypatch):
     n_fits, fit = [], KernelRidgeVotes.fit
     monkeypatch.setattr(

@@ -61,6 +61,7 @@ def cluster():
         yield client
 
 
+@pytest.mark.slow
 def test_worker_processes_give_the_local_result(data, tmp_path):
     bound = BayesErrorBound(witness(tmp_path), max_samples=100, n_jobs=2).fit(*data)
     assert_array_equal(bound.edges_, BayesErrorBound(max_samples=100).fit(*data).edges_)
@@ -88,12 +89,14 @@ def test_fits_in_several_threads_give_their_own_results():
 
 
 @pytest.mark.parametrize("outer", ["loky", "threading"])
+@pytest.mark.slow
 def test_a_parallel_search_is_not_oversubscribed(data, tmp_path, outer):
     with joblib.parallel_config(backend=outer):
         cross_val_score(BayesErrorBound(witness(tmp_path), n_jobs=-1), *data, n_jobs=2)
     assert seen(tmp_path)[1] == {1}
 
 
+@pytest.mark.slow
 def test_blocks_reach_the_workers_of_a_dask_cluster(data, tmp_path, cluster):
     local = BayesErrorBound(max_samples=50).fit(*data)
     with joblib.parallel_config(backend="dask", client=cluster):

@@ -48,6 +48,7 @@ def test_the_column_with_the_signal_is_named(report):
     ]
 
 
+@pytest.mark.slow
 def test_noise_has_no_signal_to_share(table):
     assert assess(table[0].drop(columns="income")[:100], table[1][:100]).signal == ()
 

@@ -38,6 +38,7 @@ def test_cross_edges_are_the_known_counts(load, options, statistic):
     assert report.findings == ()
 
 
+@pytest.mark.slow
 def test_figures_are_those_of_the_estimators(problem):
     X, y = problem
     report = assess(X, y)
@@ -134,22 +135,24 @@ def test_sparse_input_gives_the_dense_result():
 
 
 @pytest.mark.parametrize("kind", ["sparse", "categories"])
+@pytest.mark.slow
 def test_wide_data_takes_little_memory(kind):
     rng = np.random.default_rng(0)
     if kind == "sparse":
-        X = sparse.random(300, 40_000, density=2e-4, format="csr", random_state=rng)
+        X = sparse.random(300, 200_000, density=1e-4, format="csr", random_state=rng)
     else:
-        X = {"town": [f"t{i // 2}" for i in range(4000)], "x": rng.random(4000)}
-    y = rng.integers(2, size=300 if kind == "sparse" else 4000)
+        X = {"town": [f"t{i // 2}" for i in range(8000)], "x": rng.random(8000)}
+    y = rng.integers(2, size=300 if kind == "sparse" else 8000)
     tracemalloc.start()
     report = assess(X, y, quick=True, backend="knn", max_samples=300)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    # Dense, these would take 96 MB and 64 MB.
-    assert peak < 40e6
+    # Dense, these would take 480 MB and 256 MB.
+    assert peak < 100e6
     assert report.upper_bound > 0.3
 
 
+@pytest.mark.slow
 def test_row_order_changes_no_figure():
     rng = np.random.default_rng(0)
     X = pd.DataFrame(rng.integers(0, 4, (150, 3)) * 0.1)
@@ -194,7 +197,7 @@ def test_most_confused_pair_is_the_one_that_overlaps():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"y": np.arange(120) / 7, "task": "classification"}, "continuous"),
+        ({"y": np.arange(120) / 7, "task": "classification"}, "like a measurement"),
         ({"y": np.arange(120), "task": "classification"}, "120 different values"),
         ({"y": ["a"] * 120}, "one class, 'a'"),
         ({"y": [None] * 120}, "no labels"),

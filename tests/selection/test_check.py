@@ -89,6 +89,7 @@ def test_uneven_scales_do_not_stop_a_fit_that_a_forest_would_pass():
     assert DifficultyCheck(max_error=0.05).fit(X, y).lower_bound_ > 0.1
 
 
+@pytest.mark.slow
 def test_learners_overrule_a_graph_that_would_refuse():
     labels = np.arange(400) % 2
     rows = np.random.default_rng(0).random((400, 2)) + np.outer(labels, [0, 2])
@@ -106,6 +107,7 @@ def test_tiny_separable_classes_do_not_stop_a_fit(size, backend):
     assert check.baseline_error_ == pytest.approx(59 / 60)
 
 
+@pytest.mark.slow
 def test_a_search_skips_the_fit_of_a_hopeless_candidate():
     fitted_on = []
 

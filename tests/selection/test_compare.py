@@ -57,6 +57,7 @@ def test_a_supervised_step_finds_nothing_in_noise(method, chance):
 @pytest.mark.parametrize(
     ("method", "kind"), [*(("graph", kind) for kind in KINDS[:-1]), ("kernel", "faint")]
 )
+@pytest.mark.slow
 def test_equal_candidates_are_seldom_told_apart(method, kind):
     assert differences_found(method, kind, 100, 15, np.random.default_rng(0)) <= 0.2
 
@@ -79,6 +80,7 @@ def test_groups_keep_repeated_noise_from_scoring():
     assert mended.scores[0] == pytest.approx(0.5, abs=0.09)
 
 
+@pytest.mark.slow
 def test_neither_row_order_nor_workers_change_the_result():
     candidates = CANDIDATES | {"random": GaussianRandomProjection(3)}
     expected = compare_preprocessing(candidates, X, y)

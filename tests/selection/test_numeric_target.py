@@ -47,7 +47,8 @@ def test_the_users_figures_are_those_of_cross_validation(headroom):
 def test_the_best_and_the_limit_enclose_the_truth(headroom):
     assert headroom.best["r2"] == pytest.approx(BEST_R2, abs=0.09)
     assert BEST_R2 < headroom.limit["r2"] < 0.95
-    assert headroom.limit["rmse"] < 1 and headroom.limit["mae"] < (2 / np.pi) ** 0.5
+    assert headroom.limit["rmse"] < 1
+    assert headroom.limit["mae"] < (2 / np.pi) ** 0.5
     assert (headroom.next_step(), headroom.judge(None, 0.99)) == (
         "model",
         "out of reach",
@@ -128,7 +129,8 @@ def test_whole_numbers_stay_classes_unless_the_task_says_otherwise():
     stars = np.clip(np.round(y), -1, 3).astype(int)
     assert len(assess(X, stars, quick=True).classes) == 5
     report = assess(X, stars, quick=True, task="regression")
-    assert report.task == "regression" and "task" in report.task_reason
+    assert report.task == "regression"
+    assert "task" in report.task_reason
 
 
 @pytest.mark.parametrize(

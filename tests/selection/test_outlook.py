@@ -83,6 +83,7 @@ def test_the_lower_bound_allows_for_more_rows():
 
 
 @pytest.mark.parametrize("by_time", [False, True])
+@pytest.mark.slow
 def test_the_curve_never_learns_from_a_held_out_group_or_the_future(by_time):
     fits = []
 

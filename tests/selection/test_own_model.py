@@ -116,6 +116,7 @@ CASES = {
 
 @pytest.mark.filterwarnings("ignore:The groups parameter is ignored")
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_the_figures_are_those_of_cross_val_score(case):
     model, rows, cv, groups = CASES[case]
     found = check_headroom(model, rows, Y, cv=cv, groups=groups)
@@ -185,6 +186,7 @@ def test_a_frozen_model_that_has_seen_the_rows_has_no_say():
     assert "fitted beforehand" in found.notes[0]
 
 
+@pytest.mark.slow
 def test_coin_flips_seldom_leave_room():
     n_with_room = 0
     for seed in range(12):

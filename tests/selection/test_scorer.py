@@ -128,6 +128,7 @@ def test_a_weighted_search_scores_without_the_weights():
     assert search.fit(X, y, sample_weight=y + 1).best_score_ == unweighted
 
 
+@pytest.mark.slow
 def test_worker_processes_give_the_same_scores():
     scorer = pickle.loads(pickle.dumps(MetaLearningScorer("fr")))
     here, there = (

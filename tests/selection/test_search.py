@@ -237,7 +237,7 @@ def test_callbacks_are_called_as_in_a_grid_search():
 
 
 class Heavy(TransformerMixin, BaseEstimator):
-    alive = weakref.WeakSet()
+    alive = weakref.WeakSet()  # noqa: RUF012
     most = 0
 
     def __init__(self, number=0):
@@ -512,6 +512,7 @@ def test_sparse_rows_and_a_lambda_are_taken():
     assert_agrees_with_grid_search(PIPELINE, grid, sparse.coo_array(X).tocsr(), y)
 
 
+@pytest.mark.slow
 def test_workers_and_a_dask_cluster_give_the_same_results():
     distributed = pytest.importorskip("distributed")
     search = ScreenedSearchCV(PIPELINE, GRID, cv=3)
@@ -570,6 +571,7 @@ def test_bad_options_name_their_cause(options, cause):
         ),
     ],
 )
+@pytest.mark.slow
 def test_it_passes_every_check_that_a_grid_search_passes(estimator, grid):
     def failures(kind):
         search = kind(estimator, grid, cv=2, error_score="raise")

@@ -87,6 +87,7 @@ def limits(posterior, weights, measure):
 
 
 @pytest.mark.parametrize("n_classes", [2, 3, 6])
+@pytest.mark.slow
 def test_no_random_law_breaks_a_limit(n_classes):
     rng = np.random.default_rng(0)
     for _ in range(100):

@@ -17,12 +17,14 @@ BALANCED = Cell("FR", "continuous", 2, 0.1, balanced=True)
 
 
 @pytest.mark.parametrize("cell", CELLS, ids=str)
+@pytest.mark.slow
 def test_true_nulls_are_seldom_rejected(cell):
     # A valid test passes 12% in 100 runs less than twice in a thousand.
     assert false_rejections(cell, 100, np.random.default_rng(0)) <= 0.12
 
 
 @pytest.mark.parametrize("cell", [*CELLS, BALANCED], ids=str)
+@pytest.mark.slow
 def test_intervals_cover_and_are_no_wider_than_needed(cell):
     found = coverage(cell, 100, np.random.default_rng(0))
     assert min(found.of_divergence, found.of_bounds) >= 0.88

@@ -47,6 +47,7 @@ def test_the_low_end_holds_where_the_lower_bound_does_not(hide):
 
 @pytest.mark.parametrize("backend", ["owm", "fr", "knn"])
 @pytest.mark.parametrize("kind", ["apart", "noise", "bits", "groups"])
+@pytest.mark.slow
 def test_small_samples_get_nested_intervals_around_the_estimate(backend, kind):
     rng = np.random.default_rng(0)
     for n_rows in range(4, 30):

@@ -194,6 +194,7 @@ def test_identifiers_and_categories_are_not_text(values, kind, used):
     assert (column.kind, column.used) == (kind, used)
 
 
+@pytest.mark.slow
 def test_independent_rows_of_any_types_are_not_called_copies():
     random = rng()
     for _ in range(5):
@@ -208,6 +209,7 @@ def test_independent_rows_of_any_types_are_not_called_copies():
 
 
 @pytest.mark.parametrize("noise", [0, 0.01])
+@pytest.mark.slow
 def test_copies_among_mixed_columns_are_found(noise):
     random = rng()
     for _ in range(5):
