@@ -92,6 +92,7 @@ def test_a_tripled_raw_table_is_compared_as_if_it_were_not(method, cv):
     assert found.scores[0] < (0.68 if method == "graph" else 0.1)
 
 
+@pytest.mark.slow
 def test_a_leaking_splitter_is_kept_for_the_users_model_and_called_so():
     rows = repeated(np.random.default_rng(0), 0, jitter=0.2, named=True, n_rows=320)
     model, cv = ExtraTreesClassifier(20, random_state=0), KFold(3)
@@ -161,6 +162,7 @@ def test_every_fold_of_a_few_uneven_groups_has_two():
 
 
 @pytest.mark.parametrize("name", ["adult", "segment"])
+@pytest.mark.slow
 def test_random_rows_of_a_real_table_are_left_as_they_are(data_dir, name):
     table, y = datasets.load_table(name)
     rows = np.random.default_rng(0).permutation(np.flatnonzero(~table.duplicated()))

@@ -53,6 +53,7 @@ def test_noise_has_no_signal_to_share(table):
     assert assess(table[0].drop(columns="income")[:100], table[1][:100]).signal == ()
 
 
+@pytest.mark.slow
 def test_rows_are_suspect_only_where_the_classes_are_otherwise_apart(table, report):
     assert report.hardest_rows == ()
     assert "none stands out as mislabelled" in " ".join(str(report).split())

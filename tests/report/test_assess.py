@@ -227,6 +227,7 @@ def test_labels_indexed_in_another_order_are_pointed_out():
         assess(X, (X[0] > 0).sort_values(), quick=True)
 
 
+@pytest.mark.slow
 def test_assess_needs_neither_pandas_nor_matplotlib():
     script = """
 import sys

@@ -199,6 +199,7 @@ def test_doubtful_column_is_pointed_out(problem, findings, cells, code, detail):
     assert detail in finding.message
 
 
+@pytest.mark.slow
 def test_lower_bound_that_a_model_beats_is_reported():
     y = np.arange(160) % 2
     X = rng().normal(size=(160, 60))

@@ -74,6 +74,7 @@ def test_gaps_can_be_filled_for_the_check_alone():
     assert check.upper_bound_ == bound.fit(gappy, y)[-1].upper_bound_
 
 
+@pytest.mark.slow
 def test_only_the_low_end_of_the_interval_stops_a_fit():
     labels = np.arange(1000) % 2
     rows = np.random.default_rng(0).normal(size=(1000, 1)) + labels[:, None]

@@ -63,6 +63,7 @@ def test_the_better_model_is_better_on_new_rows(headroom):
     assert model.score(*PROBLEM.draw(5_000, np.random.default_rng(1))) > BEST_R2 - 0.08
 
 
+@pytest.mark.slow
 def test_predictions_near_a_billion_give_the_same_figures(headroom):
     predictions = cross_val_predict(LinearRegression(), X, y, cv=CV)
     shifted = check_headroom(predictions + 1e9, X, y + 1e9, cv=CV)
@@ -70,6 +71,7 @@ def test_predictions_near_a_billion_give_the_same_figures(headroom):
     assert shifted.best == pytest.approx(headroom.best, rel=0.02)
 
 
+@pytest.mark.slow
 def test_counts_with_many_zeros_are_numbers_to_a_regressor():
     problem = PROBLEMS["Counts with many zeros"]
     X, y = problem.draw(300, np.random.default_rng(0))

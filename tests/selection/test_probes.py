@@ -69,6 +69,7 @@ def test_one_column_among_forty_is_seen_through_its_absolute_value():
     assert (result.best_name, result.is_worse[1]) == ("all", True)
 
 
+@pytest.mark.slow
 def test_rare_words_beat_their_projection():
     rng, y = np.random.default_rng(0), np.arange(400) % 8
     texts = [

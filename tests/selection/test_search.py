@@ -119,6 +119,7 @@ def test_a_model_with_no_settings_ranks_the_preprocessings_itself():
 
 
 @pytest.mark.parametrize("settings", [{}, {"model__max_depth": [3, 5]}])
+@pytest.mark.slow
 def test_a_column_that_only_trees_see_is_not_screened_out(settings):
     X = np.random.default_rng(0).normal(size=(300, 40))
     y = (np.abs(X[:, 0]) > 0.7) & (X[:, 1] > -0.6)
@@ -311,6 +312,7 @@ def two_scores(estimator, X, y):
         {"cv": TimeSeriesSplit(2)},
     ],
 )
+@pytest.mark.slow
 def test_scoring_and_refitting_work_as_in_a_grid_search(options):
     rows = np.random.default_rng(0).permutation(len(y))
     grid = SCALERS | {"model__C": [0.1, 1]}
@@ -413,6 +415,7 @@ def test_a_preprocessing_that_the_screen_cannot_read_is_kept():
 
 
 @pytest.mark.parametrize("screen", ["kernel", MetaLearningScorer()])
+@pytest.mark.slow
 def test_a_regressor_is_screened_too_even_on_whole_numbers(screen):
     model = Pipeline([("scale", None), ("reduce", None), ("model", Ridge())])
     grid = SCALERS | {"reduce": [None, PCA(1), PCA(5)], "model__alpha": [0.1, 1, 10]}
