@@ -18,6 +18,8 @@ from ._grid import Numbering
 # As a share of the candidates, how far apart two numbers are before they act unalike.
 _LENGTH = 0.35
 _NOISE = 0.1
+# The time grows with the square of the trials, so only the best and latest are used.
+_MAX_KNOWN = 200
 
 
 class Surrogate:
@@ -33,7 +35,10 @@ class Surrogate:
     def propose(self, scores: Mapping[int, float], n_wanted: int) -> list[int]:
         """The untried candidates with the best hopes. A failure scores -inf."""
         tried = list(scores)
-        ranks = stats.rankdata(list(scores.values())) / (len(tried) + 1)
+        if len(tried) > _MAX_KNOWN:
+            best = sorted(tried, key=lambda k: -scores[k])[: _MAX_KNOWN // 2]
+            tried = list(dict.fromkeys([*best, *tried[-_MAX_KNOWN // 2 :]]))
+        ranks = stats.rankdata([scores[k] for k in tried]) / (len(tried) + 1)
         known = stats.norm.ppf(ranks)
         for _ in range(n_wanted):
             kernel = self._kernel(tried)
@@ -42,11 +47,11 @@ class Surrogate:
             means = known @ weights
             spreads = np.sqrt(1 - np.einsum("ij,ji->i", kernel, weights))
             hopes = (means + spreads).round(9)
-            hopes[tried] = -np.inf
+            hopes[[*scores, *tried]] = -np.inf
             # Believing the forecast keeps the next proposal away from this one.
             tried.append(int(hopes.argmax()))
             known = np.append(known, means[tried[-1]])
-        return tried[len(scores) :]
+        return tried[len(tried) - n_wanted :]
 
     def _kernel(self, others: list[int]) -> FloatArray:
         squares = np.array([(a[:, None] - a[others]) ** 2 for a in self._axes])

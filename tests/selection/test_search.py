@@ -50,6 +50,7 @@ from sklearn_hp import (
     ScreenedSearchCV,
     ScreeningDisplay,
 )
+from sklearn_hp._selection._surrogate import Surrogate
 
 X, y = load_wine(return_X_y=True)
 PIPELINE = Pipeline([("scale", None), ("reduce", None), ("model", SVC())])
@@ -153,6 +154,16 @@ def test_drawn_candidates_are_those_of_a_randomized_search():
     assert search.best_score_ >= full.best_score_ - 0.03
     assert np.isfinite(search.screening_results_["screen_score"]).sum() == 20
     assert len(ScreeningDisplay.from_estimator(search).ax_.get_yticks()) == 20
+
+
+@pytest.mark.parametrize("n_tried", [12, 300])
+def test_the_surrogate_proposes_new_candidates_near_the_optimum(n_tried):
+    values = np.random.default_rng(0).random(1_000)
+    surrogate = Surrogate([{"x": value} for value in values])
+    scores = {k: -abs(values[k] - 0.7) for k in range(n_tried)}
+    proposed = surrogate.propose(scores, 4)
+    assert len(set(proposed) - set(scores)) == 4
+    assert values[proposed[0]] == pytest.approx(0.7, abs=0.2)
 
 
 def test_a_bare_model_meets_every_draw():
