@@ -28,7 +28,7 @@ COLUMNS = {
     "flag": lambda n, rng: rng.random(n) < rng.choice([0.03, 0.5]),
     "mostly zero": lambda n, rng: rng.exponential(size=n) * (rng.random(n) < 0.2),
     "with gaps": lambda n, rng: np.where(rng.random(n) < 0.3, np.nan, rng.random(n)),
-    "date": lambda n, rng: np.datetime64("2024-01-01") + rng.integers(365, size=n),
+    "date": lambda n, rng: rng.integers(19_723, 20_088, size=n).astype("M8[D]"),
     "category": lambda n, rng: rng.integers(rng.choice([3, 30, 90]), size=n),
     "rare categories": lambda n, rng: rng.zipf(1.5, n).clip(0, 150),
     "vector": lambda n, rng: rng.normal(size=(n, 4)),

@@ -18,7 +18,8 @@ def varying_cycles(days: FloatArray) -> tuple[str, ...]:
     dates = np.unique(np.floor(days).astype("M8[D]"))
     # The first or last days of months stand for the months, whatever their weekdays.
     are_months = any(
-        ((dates + shift).astype("M8[M]") == dates + shift).all() for shift in (0, 1)
+        (firsts.astype("M8[M]") == firsts).all()
+        for firsts in (dates, dates + np.timedelta64(1, "D"))
     )
     varies = {
         "day": np.ptp(np.round(days * 86_400) % 86_400) > 0,

@@ -27,6 +27,7 @@ from sklearn.model_selection import (
     cross_val_score,
 )
 from sklearn.naive_bayes import GaussianNB
+from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from sklearn.svm import SVC, LinearSVC
@@ -130,7 +131,9 @@ def test_the_figures_are_those_of_cross_val_score(case):
 
 
 def test_an_inner_search_gets_the_groups():
-    search = GridSearchCV(LogisticRegression(), {"C": [0.01, 1]}, cv=GroupKFold(2))
+    search = GridSearchCV(
+        KNeighborsClassifier(), {"n_neighbors": [1, 9]}, cv=GroupKFold(2)
+    )
     with sklearn.config_context(enable_metadata_routing=True):
         scores = cross_val_score(
             search, X, Y, cv=GroupKFold(4), params={"groups": GROUPS}

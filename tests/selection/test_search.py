@@ -1,5 +1,6 @@
 """ScreenedSearchCV gives GridSearchCV's figures for the candidates that it runs."""
 
+import importlib
 import pickle
 import warnings
 import weakref
@@ -232,20 +233,23 @@ def test_a_sampler_fails_in_scikit_learns_own_pipeline():
 
 @pytest.mark.skipif(not hasattr(GridSearchCV, "set_callbacks"), reason="too old")
 def test_callbacks_are_called_as_in_a_grid_search():
-    class Recorder(list):
+    class Recorder(importlib.import_module("sklearn.callback").FitCallback):
+        def __init__(self):
+            self.tasks = []
+
         def setup(self, estimator, context): ...
 
         def teardown(self, estimator, context): ...
 
         def on_fit_task_begin(self, estimator, context):
-            self.append(context.task_name)
+            self.tasks.append(context.task_name)
 
         def on_fit_task_end(self, estimator, context): ...
 
     ours, theirs = Recorder(), Recorder()
     ScreenedSearchCV(PIPELINE, SCALERS, cv=2).set_callbacks(ours).fit(X, y)
     GridSearchCV(PIPELINE, SCALERS, cv=2).set_callbacks(theirs).fit(X, y)
-    assert ours == theirs != []
+    assert ours.tasks == theirs.tasks != []
 
 
 class Heavy(TransformerMixin, BaseEstimator):
