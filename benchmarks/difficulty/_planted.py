@@ -68,7 +68,11 @@ class Planted:
         return make_pipeline(FunctionTransformer(self.features), self._last_step())
 
     def _last_step(self):
-        return LinearRegression() if self.is_numeric else LogisticRegression(C=100)
+        if self.is_numeric:
+            return LinearRegression()
+        # Larger features weaken the penalty, whose name differs between versions.
+        enlarge = FunctionTransformer(lambda X: 10 * X)
+        return make_pipeline(enlarge, LogisticRegression(max_iter=500))
 
 
 PLANTED = [
@@ -78,7 +82,7 @@ PLANTED = [
     Planted("plan == 'monthly' and tenure < 26", "plan == 'trial'"),
     Planted("region in ['B', 'H']", "region in ['C', 'K']"),
     Planted("income != income", "income > 2.5"),
-    Planted("day.dt.dayofweek == 6", "day.dt.dayofweek < 5 and u > 0.8"),
+    Planted("day.dt.day_of_week == 6", "day.dt.day_of_week < 5 and u > 0.8"),
     Planted("tenure >= 60", "tenure < 40 and plan == 'yearly' and v > -0.3"),
     Planted("-0.25 < u < 0.2", "u > 0.3 and v < -0.2"),
     Planted("u > 0.9", "u < 0.5 and plan == 'trial'", is_numeric=True),

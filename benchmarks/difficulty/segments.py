@@ -51,7 +51,7 @@ def worst_leaf(problem, X, y) -> np.ndarray:
         predictions = cross_val_predict(model, X, y)
     else:
         predictions = cross_val_predict(model, X, y, method="predict_proba")[:, 1]
-    numbers = pd.get_dummies(X.assign(day=X["day"].dt.dayofweek))
+    numbers = pd.get_dummies(X.assign(day=X["day"].dt.day_of_week))
     tree = DecisionTreeRegressor(max_depth=3, min_samples_leaf=100, random_state=0)
     losses = tree.fit(numbers, (predictions - y) ** 2).predict(numbers)
     return losses == losses.max()

@@ -48,7 +48,9 @@ def headroom_of(problem, model, repeats=1):
             ['plan is "trial"', 'income is missing and plan is not "trial"'],
         ),
         (
-            Planted("day.dt.dayofweek == 6", "day.dt.dayofweek == 0", is_numeric=True),
+            Planted(
+                "day.dt.day_of_week == 6", "day.dt.day_of_week == 0", is_numeric=True
+            ),
             ['weekday of day is "Sunday"', 'weekday of day is "Monday"'],
         ),
     ],

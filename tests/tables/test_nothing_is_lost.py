@@ -82,7 +82,7 @@ def test_a_time_has_its_place_in_the_day_the_week_and_the_year():
     angle = np.arctan2(features["x_day_sin"], features["x_day_cos"]) % (2 * np.pi)
     assert_allclose(angle / (2 * np.pi) * 1440, at.hour * 60 + at.minute, atol=1e-6)
     weekly = encoded(at.normalize()).filter(like="week").round(9)
-    assert weekly.groupby(at.dayofweek).nunique().to_numpy().max() == 1
+    assert weekly.groupby(at.day_of_week).nunique().to_numpy().max() == 1
     assert "x_year_cos" in features
     assert TableEncoder().fit_transform({"x": at})[:, 1:].var(axis=0).sum() < 0.6
     months = pd.date_range("2000", periods=50, freq="MS")
