@@ -1,9 +1,7 @@
 """ScreenedSearchCV gives GridSearchCV's figures for the candidates that it runs."""
 
-import importlib
 import pickle
 import warnings
-import weakref
 from collections import Counter
 
 import joblib
@@ -14,7 +12,7 @@ import sklearn
 from scipy import sparse, stats
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.compose import make_column_transformer
-from sklearn.datasets import load_diabetes, load_wine, make_classification
+from sklearn.datasets import load_diabetes, make_classification
 from sklearn.decomposition import PCA
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.exceptions import FitFailedWarning
@@ -52,40 +50,14 @@ from sklearn_hp import (
     ScreeningDisplay,
 )
 from sklearn_hp._selection._surrogate import Surrogate
-
-X, y = load_wine(return_X_y=True)
-PIPELINE = Pipeline([("scale", None), ("reduce", None), ("model", SVC())])
-SCALERS = {"scale": [None, Normalizer(), MinMaxScaler(), StandardScaler()]}
-GRID = SCALERS | {
-    "reduce": [None, PCA(1), PCA(5)],
-    "model__C": [0.01, 0.1, 1, 10, 100],
-}
-
-
-def assert_agrees_with_grid_search(estimator, grid, X, y, params=None, **options):
-    """Fit both, compare every candidate that ran, and return the screened search."""
-    own = {
-        name: options.pop(name)
-        for name in ("screen", "n_keep", "n_iter")
-        if name in options
-    }
-    options = {"cv": 3} | options
-    ours = ScreenedSearchCV(estimator, grid, **options, **own)
-    found = ours.fit(X, y, **params or {}).cv_results_
-    ran = [{name: [value] for name, value in p.items()} for p in found["params"]]
-    theirs = GridSearchCV(estimator, ran, **options).fit(X, y, **params or {})
-    assert found.keys() == theirs.cv_results_.keys()
-    for key, expected in theirs.cv_results_.items():
-        if key.startswith("param_"):
-            assert found[key].dtype == expected.dtype
-            assert repr(found[key].tolist()) == repr(expected.tolist())
-        elif "_test_" in key or "_train_" in key:
-            np.testing.assert_allclose(found[key], expected, atol=1e-12, err_msg=key)
-    for name in ("best_index_", "best_score_", "multimetric_", "n_splits_"):
-        assert getattr(ours, name, None) == getattr(theirs, name, None)
-    if ours.refit:
-        np.testing.assert_array_equal(ours.predict(X), theirs.predict(X))
-    return ours
+from tests.selection.searches import (
+    GRID,
+    PIPELINE,
+    SCALERS,
+    X,
+    assert_agrees_with_grid_search,
+    y,
+)
 
 
 def test_a_fraction_of_the_candidates_finds_the_best_score():
@@ -172,112 +144,6 @@ def test_a_bare_model_meets_every_draw():
     search = assert_agrees_with_grid_search(SVC(), space, X, y, n_iter=4)
     assert len(search.cv_results_["params"]) == 4
     assert search.param_grid is space
-
-
-def test_a_scorer_that_gives_no_number_is_reported():
-    with pytest.warns(UserWarning, match="test scores are non-finite"):
-        ScreenedSearchCV(PIPELINE, SCALERS, scoring=lambda *_: np.nan).fit(X, y)
-    with pytest.raises(ValueError, match="must return a number"):
-        ScreenedSearchCV(PIPELINE, SCALERS, scoring=lambda *_: None).fit(X, y)
-
-
-class Contrary(Pipeline):
-    def predict(self, X):
-        return 2 - super().predict(X)
-
-
-def test_a_pipeline_that_predicts_in_its_own_way_is_scored_whole():
-    search = assert_agrees_with_grid_search(
-        Contrary(PIPELINE.steps), SCALERS, X, y, scoring="accuracy"
-    )
-    assert search.best_score_ < 0.5
-
-
-def test_a_kernel_that_the_grid_makes_precomputed_is_cut_both_ways():
-    model = Pipeline([("model", SVC())])
-    grid = {"model__kernel": ["precomputed"], "model__C": [0.1, 1]}
-    scaled = StandardScaler().fit_transform(X)
-    assert (
-        assert_agrees_with_grid_search(model, grid, scaled @ scaled.T, y).best_score_
-        > 0.9
-    )
-
-
-class Shifting(TransformerMixin, BaseEstimator):
-    def fit(self, X, y=None):
-        return self
-
-    def transform(self, X, shift=None):
-        return X if shift is None else X + shift[:, None]
-
-    def fit_transform(self, X, y=None, shift=None):
-        return self.transform(X, shift)
-
-
-def test_metadata_reaches_the_transform_of_a_step():
-    with sklearn.config_context(enable_metadata_routing=True):
-        step = Shifting().set_transform_request(shift=True)
-        model = Pipeline([("shift", step), ("scale", None), ("model", GaussianNB())])
-        params = {"shift": y / 10}
-        assert_agrees_with_grid_search(model, SCALERS, X, y, params, scoring="accuracy")
-
-
-def test_a_sampler_fails_in_scikit_learns_own_pipeline():
-    imblearn = pytest.importorskip("imblearn", exc_type=ImportError)
-    grid = {"scale": [imblearn.over_sampling.SMOTE(random_state=0), None]}
-    with pytest.warns(UserWarning, match="non-finite"), pytest.warns(FitFailedWarning):
-        assert ScreenedSearchCV(PIPELINE, grid).fit(X, y).best_params_ == {
-            "scale": None
-        }
-
-
-@pytest.mark.skipif(not hasattr(GridSearchCV, "set_callbacks"), reason="too old")
-def test_callbacks_are_called_as_in_a_grid_search():
-    class Recorder(importlib.import_module("sklearn.callback").FitCallback):
-        def __init__(self):
-            self.tasks = []
-
-        def setup(self, estimator, context): ...
-
-        def teardown(self, estimator, context): ...
-
-        def on_fit_task_begin(self, estimator, context):
-            self.tasks.append(context.task_name)
-
-        def on_fit_task_end(self, estimator, context): ...
-
-    ours, theirs = Recorder(), Recorder()
-    ScreenedSearchCV(PIPELINE, SCALERS, cv=2).set_callbacks(ours).fit(X, y)
-    GridSearchCV(PIPELINE, SCALERS, cv=2).set_callbacks(theirs).fit(X, y)
-    assert ours.tasks == theirs.tasks != []
-
-
-class Heavy(TransformerMixin, BaseEstimator):
-    alive = weakref.WeakSet()  # noqa: RUF012
-    most = 0
-
-    def __init__(self, number=0):
-        self.number = number
-
-    def fit(self, X, y=None):
-        self.ballast_ = np.zeros(2**17)
-        self.alive.add(self)
-        Heavy.most = max(Heavy.most, len(self.alive))
-        return self
-
-    def transform(self, X):
-        return X
-
-
-@pytest.mark.parametrize("return_train_score", [False, True])
-def test_large_fitted_steps_are_not_kept_beyond_the_working_memory(return_train_score):
-    Heavy.most, model = 0, Pipeline([("heavy", Heavy()), ("model", SVC())])
-    grid = {"heavy__number": range(8), "model__C": [1, 2]}
-    with sklearn.config_context(working_memory=3):
-        ScreenedSearchCV(model, grid, cv=2, return_train_score=return_train_score).fit(
-            X, y
-        )
-    assert Heavy.most <= 3
 
 
 @pytest.mark.parametrize("backend", ["owm", "fr"])
