@@ -1,5 +1,9 @@
 """The commands that pyproject.toml gives setuptools, to compile and to pack with."""
 
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from runpy import run_path
 from typing import Any
@@ -30,7 +34,18 @@ class BuildExtension(build_ext):  # type: ignore[misc]
         extension.extra_link_args = [] if kind == "msvc" else ["-pthread"]
         extension.extra_compile_args = flags + extension.extra_link_args
         extension.define_macros.append(("HP_SOURCE_HASH", str(SOURCES["HASH"])))
+        self.compiler.compile = partial(_compile_each, self.compiler.compile)
         super().build_extension(extension)
+
+
+def _compile_each(
+    compile_files: Callable[..., list[str]], sources: list[str], **options: Any
+) -> list[str]:
+    """Compile on every processor. setuptools does that only for several extensions."""
+    compile_files([], **options)  # The wrapper of MSVC sets itself up on first use.
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        compiled = pool.map(lambda name: compile_files([name], **options), sources)
+        return [name for objects in compiled for name in objects]
 
 
 class SourceDistribution(sdist):  # type: ignore[misc]
