@@ -26,6 +26,10 @@ def peak_megabytes(make_rows, n, d, **options) -> float:
 def _fit_and_read_peak(make_rows, n, d, options) -> float:
     made = make_rows(n, d)
     fit(*(made if isinstance(made, tuple) else [made]), **options)
+    return own_peak_megabytes()
+
+
+def own_peak_megabytes() -> float:
     status = Path("/proc/self/status").read_text()
     return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
 

@@ -2,7 +2,7 @@
 
     python -m benchmarks.speed.fits [TABLE ...]
 
-The tables real, learners and reports read the folder that SKLEARN_HP_DATA names. The
+The tables real and reports read the folder that SKLEARN_HP_DATA names. The
 last also needs SKLEARN_HP_RELEASE, a folder into which another release was installed by
 ``pip install --no-deps --target``.
 """
@@ -11,14 +11,11 @@ import argparse
 import os
 import subprocess
 import sys
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from sklearn.ensemble import RandomForestClassifier
-from sklearn.model_selection import cross_val_score
 from sklearn.preprocessing import scale
 
 from benchmarks.harness import datasets
@@ -34,12 +31,6 @@ from benchmarks.speed._work import (
     rustworkx_matching,
     ten_neighbors,
     two_fits_at_once,
-)
-from sklearn_hp import BayesErrorBoundCV
-
-LEARNER_TABLES = (
-    *("adult", "car", "cmc", "digits", "hypothyroid", "kr vs kp", "letter"),
-    *("mammography", "page blocks", "red wine", "segment", "waveform5000"),
 )
 
 
@@ -78,13 +69,12 @@ def searches() -> Iterator[dict]:
 
 
 def embeddings() -> Iterator[dict]:
-    for n, d in ((40_000, 384), (20_000, 768)):
-        X = gaussian(n, d)
-        product = seconds(float32_products, X)
-        yield {"Rows": f"{n:,} x {d}", "Product": as_time(product)} | {
-            f"OWM / product, {m}": f"{seconds(fit, X, metric=m) / product:.2f}"
-            for m in ("euclidean", "cosine")
-        }
+    X = gaussian(36_000, 512)
+    product = seconds(float32_products, X)
+    yield {"Rows": "36,000 x 512", "Product": as_time(product)} | {
+        f"OWM / product, {m}": f"{seconds(fit, X, metric=m) / product:.2f}"
+        for m in ("euclidean", "cosine")
+    }
 
 
 def hard() -> Iterator[dict]:
@@ -178,21 +168,6 @@ def real() -> Iterator[dict]:
         }
 
 
-def learners() -> Iterator[dict]:
-    forest, ratios = RandomForestClassifier(random_state=0), []
-    for name in LEARNER_TABLES:
-        X, y = datasets.load(name)
-        rows = np.random.default_rng(0).permutation(len(y))[:1_500]
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            ours = seconds(BayesErrorBoundCV().fit, X[rows], y[rows])
-            ratios.append(ours / seconds(cross_val_score, forest, X[rows], y[rows]))
-        yield {"Table": name, "`BayesErrorBoundCV` / forest": f"{ratios[-1]:.2f}"}
-    yield {
-        "Table": "Median",
-        "`BayesErrorBoundCV` / forest": f"{np.median(ratios):.2f}",
-    }
-
-
 def reports() -> Iterator[dict]:
     folders = Path(__file__).parents[2], os.environ["SKLEARN_HP_RELEASE"]
     options = {"check": True, "capture_output": True}
@@ -215,7 +190,7 @@ def reports() -> Iterator[dict]:
 def main() -> None:
     chosen = [peers, searches, embeddings, metrics, hard, groups, threads]
     if "adult" in datasets.available():
-        chosen += [real, learners] + [reports] * ("SKLEARN_HP_RELEASE" in os.environ)
+        chosen += [real] + [reports] * ("SKLEARN_HP_RELEASE" in os.environ)
     tables = {table.__name__: table for table in chosen}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))

@@ -4,40 +4,49 @@ The default learners are many, and few of them suit any one table. So the first 
 are run as rounds, after each of which the learners of no use are eliminated. Those that
 remain are blended, and those that matter are fitted on fewer rows for the learning
 curve. The bounds, the headroom and the report all read the result.
+
+Of a very large table, the learners first get a part. They get more only while the curve
+says that it would teach them something.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from sklearn.exceptions import FitFailedWarning
 
-from .._data import FoldPlan, GraphOptions, Sample
+from .._data import FoldPlan, GraphOptions, Sample, Target
 from .._typing import FloatArray
 from .._warnings import warn
-from ._blending import MAX_BLEND_ROWS, blended_in_folds, carry_weight, weights_from
+from ._blending import (
+    MAX_BLEND_ROWS,
+    blended_in_folds,
+    carry_weight,
+    needed_members,
+    weights_from,
+)
 from ._learning_curve import measure_curve
 from ._out_of_fold import Candidate, OutOfFold, model_of_given_rows
 from ._rows import LearnerRows
+from ._stages import Stage, rising_stages
 from ._tasks import announced, predict_in_folds
 from .learners import (
     BASELINES,
     Family,
     TrainingSize,
+    families_of,
     is_plain,
     kit_for,
-    learner_settings,
 )
 
 BLEND = "blend"
 # After each of this many folds, only the leading defaults go on, and those that matter
-# to the blend. That waits until enough rows lie outside the largest class.
+# to the blend. That waits until enough rows lie outside the largest class, and ends
+# once so many rows have been held out that more would change nothing.
 _N_ROUNDS = 3
 _N_LEADERS = 2
-_MIN_TELLING_ROWS = 30
-# The defaults take a few milliseconds for each row.
-_MANY_MINUTES_ROWS = 100_000
+_MIN_TELLING_ROWS, _DECISIVE_ROWS = 30, 2_000
 # Every learner holds a probability for each row and class.
 _MAX_CLASSES = 1000
 
@@ -60,41 +69,79 @@ def cross_fit(
     The defaults come with a blend of all the learners. It also takes in the `known`
     ones, whose held-out predictions are at hand, and which are not fitted again.
     """
-    seed = options.seed % 2**32
-    families, kit = [], kit_for(plan.sample.target)
+    stages: Iterable[Stage] = [Stage(plan)]
     if with_defaults:
         check_size_for_defaults(plan.sample)
-        _warn_of_long_wait(len(plan.rows))
+        stages = rising_stages(plan, options.seed)
+    taken = [BLEND, *(candidate.name for candidate in known)] if with_defaults else []
+    learners: list[Candidate] = []
+    for stage in stages:
+        families = _families(
+            rows, stage.plan, options, estimators, with_defaults, taken
+        )
+        if learners:
+            families = families_of(families, {learner.name for learner in learners})
+        families, candidates = _race(families, rows, stage.plan, options, caller)
+        learners = [c for c in candidates if c.probabilities is not None]
+        on_curve = [_leader(learners, plan)]
+        if with_defaults:
+            weights = weights_from(_outputs(learners), plan, plan.originals)
+            on_curve += [learners[i] for i in np.flatnonzero(carry_weight(weights))]
+            on_curve += [learner for learner in learners if learner.name in BASELINES]
+        at_full_size = {c.name: c.held_out for c in learners if c in on_curve}
+        curve = measure_curve(families, at_full_size, rows, stage, options, caller)
+        if stage.suffices(curve):
+            break
+    if with_defaults:
+        candidates.append(_blend_of([*learners, *known], rows, plan))
+    return OutOfFold(rows, plan, candidates, curve)
+
+
+def _families(
+    rows: LearnerRows,
+    plan: FoldPlan,
+    options: GraphOptions,
+    estimators: Any,
+    with_defaults: bool,
+    taken: list[str],
+) -> list[Family]:
+    """The defaults that suit these folds, and the user's under names not `taken`."""
+    seed, kit, families = options.seed % 2**32, kit_for(plan.sample.target), []
+    if with_defaults:
         learned = plan.sample.target.take(plan.originals)
         families += kit.default_families(_training_size(rows, plan), learned, seed)
     if estimators is not None:
         n_train = min(len(fold.train) for fold in plan.folds)
-        taken = [name for family in families for name in family.learners]
-        if with_defaults:
-            taken += [BLEND, *(candidate.name for candidate in known)]
+        taken = [*taken, *(name for family in families for name in family.learners)]
         families += kit.user_families(estimators, n_train, seed, taken)
+    return families
 
+
+def _race(
+    families: list[Family],
+    rows: LearnerRows,
+    plan: FoldPlan,
+    options: GraphOptions,
+    caller: str,
+) -> tuple[list[Family], list[Candidate]]:
+    """The families that are not eliminated, and their learners' results."""
     parts: _Parts = {name: [] for family in families for name in family.learners}
     folds = announced(plan.folds, caller if options.verbose else None, "learners")
-    n_rounds = min(_N_ROUNDS, len(plan.folds) - 1) if with_defaults else 0
+    has_defaults = any(family.is_default for family in families)
+    n_rounds = min(_N_ROUNDS, len(plan.folds) - 1) if has_defaults else 0
     for n_done in range(1, n_rounds + 1):
         _extend(parts, predict_in_folds(families, rows, [next(folds)], options.n_jobs))
-        for name in _eliminated(families, parts, plan, n_done):
+        judged = np.concatenate([fold.test for fold in plan.folds[:n_done]])
+        target = plan.sample.target.take(judged[:MAX_BLEND_ROWS])
+        if len(target.labels) - np.bincount(target.labels).max() < _MIN_TELLING_ROWS:
+            continue
+        for name in _eliminated(families, parts, target):
             del parts[name]
-        families = [f.only(parts) for f in families if parts.keys() & f.learners]
+        families = families_of(families, parts)
+        if len(judged) >= _DECISIVE_ROWS:
+            break
     _extend(parts, predict_in_folds(families, rows, folds, options.n_jobs))
-
-    candidates = _gather(families, parts, plan)
-    learners = [c for c in candidates if c.probabilities is not None]
-    on_curve = [_leader(learners, plan)]
-    if with_defaults:
-        weights = weights_from(_stack(learners), plan, plan.originals)
-        on_curve += [learners[i] for i in np.flatnonzero(carry_weight(weights))]
-        on_curve += [learner for learner in learners if learner.name in BASELINES]
-        candidates.append(_blend_of([*learners, *known], rows, plan))
-    at_full_size = {c.name: c.held_out for c in learners if c in on_curve}
-    curve = measure_curve(families, at_full_size, rows, plan, options, caller)
-    return OutOfFold(rows, plan, candidates, curve)
+    return families, _gather(families, parts, plan)
 
 
 def n_steps_of_cross_fit(n_folds: int) -> int:
@@ -112,16 +159,9 @@ def check_size_for_defaults(sample: Sample) -> None:
         )
 
 
-def _warn_of_long_wait(n_rows: int) -> None:
-    if n_rows > _MANY_MINUTES_ROWS:
-        warn(
-            f"The default learners will take minutes on {n_rows:,} rows. Pass a "
-            "sample of the rows, since max_samples shortens only the graphs."
-        )
-
-
 def _training_size(rows: LearnerRows, plan: FoldPlan) -> TrainingSize:
-    X, n_classes = rows.numbers_in_fold(plan.folds[0])[0].X, len(plan.sample.classes)
+    X = rows.numbers_in_fold(plan.folds[0])[0].X
+    n_classes = len(plan.sample.classes)
     labels = [plan.sample.labels[fold.train] for fold in plan.folds]
     counts = [np.bincount(y, minlength=n_classes) for y in labels]
     return TrainingSize(
@@ -155,26 +195,18 @@ def _gather(families: list[Family], parts: _Parts, plan: FoldPlan) -> list[Candi
     return candidates
 
 
-def _eliminated(
-    families: list[Family], parts: _Parts, plan: FoldPlan, n_folds: int
-) -> list[str]:
+def _eliminated(families: list[Family], parts: _Parts, target: Target) -> list[str]:
     """The defaults that neither lead nor matter to the blend on the first folds."""
-    rows = np.concatenate([fold.test for fold in plan.folds[:n_folds]])
-    target = plan.sample.target.take(rows[:MAX_BLEND_ROWS])
     labels = target.labels
-    if len(labels) - np.bincount(labels).max() < _MIN_TELLING_ROWS:
-        return []
     names = [n for n, got in parts.items() if not any(isinstance(p, str) for p in got)]
     stack = np.array([np.vstack(parts[name])[: len(labels)] for name in names])
-    with learner_settings(is_default=True):
-        weights = kit_for(target).weights(stack, target)
     errors = stack - target.as_outputs()
     losses = (errors**2).sum(axis=(1, 2))
     ranking = [names[i] for i in np.argsort(losses, kind="stable")]
 
     defaults = {n: f for f in families if f.is_default for n in f.learners}
     ranking = [name for name in ranking if name in defaults]
-    kept = {names[i] for i in np.flatnonzero(carry_weight(weights))}
+    kept = {names[i] for i in needed_members(stack, target)}
     kept.update(ranking[:_N_LEADERS])
     if not target.is_classes:  # The best in absolute error may be none of those.
         kept.add(names[np.abs(errors).sum(axis=(1, 2)).argmin()])
@@ -185,8 +217,8 @@ def _eliminated(
     return [name for name in ranking if name not in kept]
 
 
-def _stack(members: Sequence[Candidate]) -> FloatArray:
-    return np.array([member.held_out for member in members])
+def _outputs(members: Sequence[Candidate]) -> list[FloatArray]:
+    return [member.held_out for member in members]
 
 
 def _leader(members: Sequence[Candidate], plan: FoldPlan) -> Candidate:
@@ -198,9 +230,9 @@ def _leader(members: Sequence[Candidate], plan: FoldPlan) -> Candidate:
 
 def _blend_of(members: list[Candidate], rows: LearnerRows, plan: FoldPlan) -> Candidate:
     """The blend of all the members, and as a model that of those that can be fitted."""
-    probabilities = blended_in_folds(_stack(members), plan)
+    probabilities = blended_in_folds(_outputs(members), plan)
     members = [member for member in members if member.estimator is not None]
-    weights = weights_from(_stack(members), plan, plan.originals)
+    weights = weights_from(_outputs(members), plan, plan.originals)
     used = np.flatnonzero(weights) if weights.any() else np.arange(1)
     members = [members[i] for i in used]
     is_default = all(member.is_default for member in members)

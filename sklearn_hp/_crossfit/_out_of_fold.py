@@ -41,6 +41,16 @@ class OutOfFold:
     candidates: list[Candidate]
     curve: LearningCurve
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader should know of how the learners were fitted."""
+        if self.curve.n_rows == len(self.plan.rows):
+            return ()
+        return (
+            f"The learners were fitted on {self.curve.sizes[-1]:,.0f} rows, since "
+            "their learning curve shows that the rest would teach them little.",
+        )
+
     def refit(self, candidate: Candidate) -> Any:
         """Fit a candidate on all the rows but copies, as a model of X as it came."""
         if not candidate.is_default:

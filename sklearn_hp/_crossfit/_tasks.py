@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from joblib import effective_n_jobs
 from sklearn.base import clone
 from sklearn.utils.parallel import Parallel, delayed
 
@@ -66,10 +67,16 @@ def predict_in_folds(
 ) -> dict[str, list[Any]]:
     """Per learner and fold, its held-out probabilities or the reason that it failed."""
 
+    pieces = families
+    if effective_n_jobs(n_jobs) > 1:  # Small tasks keep all the workers busy.
+        pieces = [
+            family.only([name]) for family in families for name in family.learners
+        ]
+
     def tasks() -> Iterator[Any]:
         for fold in folds:
             numeric = None
-            for family in families:
+            for family in pieces:
                 if family.is_default:
                     parts = numeric = numeric or rows.numbers_in_fold(fold)
                 else:  # It gets rows of its own, since it may overwrite them.
@@ -78,7 +85,7 @@ def predict_in_folds(
 
     # Also set out here, so that worker threads cannot leave their settings behind.
     with learner_settings(all(family.is_default for family in families)):
-        results = Parallel(n_jobs=n_jobs, max_nbytes=None)(tasks())
+        results = Parallel(n_jobs=n_jobs, max_nbytes=None, batch_size=1)(tasks())
     parts: dict[str, list[Any]] = {n: [] for f in families for n in f.learners}
     for result in results:
         for name, part in result.items():

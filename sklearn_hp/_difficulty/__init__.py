@@ -17,7 +17,6 @@ from ._in_pipeline import fit_copy as fit_copy
 from ._numeric_graph import NumericGraph as NumericGraph
 from ._prospects import Prospect as Prospect
 from ._prospects import rows_would_help as rows_would_help
-from ._prospects import worthwhile_gain as worthwhile_gain
 from ._segments import find_segments as find_segments
 from ._signal import column_signals as column_signals
 from ._whereabouts import confused_pairs as confused_pairs

@@ -256,7 +256,7 @@ def _compare(fit: OutOfFold, held_out: HeldOut, entry: _Entry) -> Headroom:
         balanced_error_as_predicted=_as_predicted(on_splits, entry.reported),
         confidence_level=held_out.confidence_level,
         n_samples=len(plan.rows),
-        notes=_notes(entry, compared),
+        notes=(*_notes(entry, compared), *fit.notes),
         _details=details,
     )
 

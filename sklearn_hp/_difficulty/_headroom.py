@@ -12,7 +12,7 @@ from sklearn.base import clone
 from .._extras import require
 from .._statistics import MEASURES, Outlook
 from ._headroom_text import headroom_html, headroom_text
-from ._prospects import Step, rows_would_help, worthwhile_gain
+from ._prospects import Step, rows_would_help
 from ._segments import Segment
 
 
@@ -295,7 +295,8 @@ class Headroom:
         return max(self._attained(measure) - best, 0.0)
 
     def _worthwhile(self, measure: str) -> float:
-        return worthwhile_gain(measure, MEASURES[measure].flip(self.baseline[measure]))
+        kind = MEASURES[measure]
+        return kind.worthwhile_gain(kind.flip(self.baseline[measure]))
 
     def _is_slight(self, measure: str) -> bool:
         return self._gain(measure) < self._worthwhile(measure) / 2

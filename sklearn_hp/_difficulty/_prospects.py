@@ -74,12 +74,6 @@ def _predictions(fit: OutOfFold) -> dict[Candidate, FloatArray]:
     return {candidate: candidate.held_out[fit.plan.rows] for candidate in fitted}
 
 
-def worthwhile_gain(measure: str, baseline_loss: float) -> float:
-    """The gain in a measure from which acting is advised."""
-    kind = MEASURES[measure]
-    return kind.worthwhile * (baseline_loss if kind.has_units else 1)
-
-
 def rows_would_help(outlook: Outlook, n_rows: int, worthwhile: float) -> bool:
     """Whether the forecast for several times the rows gains enough."""
     gain = outlook.losses[-1] - outlook.at(MORE_ROWS * n_rows)[0]

@@ -8,6 +8,7 @@ rule is the variance that it explains, as for a split of a regression tree.
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -211,16 +212,22 @@ def _options(axis: Axis, counts: IntArray, sums: FloatArray) -> Mask:
     """The conditions worth trying, each as the cells that it takes."""
     n_values = axis.n_cells - 1
     if axis.is_ordered:
-        first = np.tri(n_values, dtype=bool)
-        present = np.vstack([first, ~first])
-    else:
-        # The best set of categories has the highest means, which are shrunk here.
-        means = (sums[:-1] - counts[:-1] * sums.sum() / counts.sum()) / (
-            counts[:-1] + 5
-        )
-        ranks = np.argsort(np.argsort(-means, kind="stable"))
-        sizes = np.r_[0 : _MAX_NAMED + 1, n_values - _MAX_NAMED : n_values + 1]
-        present = ranks < np.unique(sizes.clip(0, n_values))[:, None]
-    return np.vstack(
-        [np.insert(present, n_values, takes, axis=1) for takes in (False, True)]
+        return _thresholds(n_values)
+    # The best set of categories has the highest means, which are shrunk here.
+    means = (sums[:-1] - counts[:-1] * sums.sum() / counts.sum()) / (counts[:-1] + 5)
+    ranks = np.argsort(np.argsort(-means, kind="stable"))
+    sizes = np.r_[0 : _MAX_NAMED + 1, n_values - _MAX_NAMED : n_values + 1]
+    return _with_and_without_missing(
+        ranks < np.unique(sizes.clip(0, n_values))[:, None]
     )
+
+
+@cache
+def _thresholds(n_values: int) -> Mask:
+    first = np.tri(n_values, dtype=bool)
+    return _with_and_without_missing(np.vstack([first, ~first]))
+
+
+def _with_and_without_missing(present: Mask) -> Mask:
+    takes_missing = np.repeat([False, True], len(present))
+    return np.column_stack([np.vstack([present, present]), takes_missing])

@@ -1,10 +1,10 @@
 # distutils: language = c++
 # cython: language_level = 3, auto_pickle = False
-"""Passes arrays to the C++ code and back. Its only caller is sklearn_hp._graphs."""
+"""Passes arrays to the C++ code and back, for the graphs and the boosted trees."""
 
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 from libcpp cimport bool as cbool
 from libcpp.vector cimport vector
@@ -89,6 +89,31 @@ cdef extern from "graphs.hpp" namespace "hp" nogil:
     Instructions best_instructions()
 
 
+cdef extern from "boosted_tree.hpp" namespace "hp" nogil:
+    cdef cppclass BinnedRows:
+        const uint8_t* bins
+        const int32_t* n_bins
+        size_t n_rows, n_features
+
+    cdef cppclass Slopes:
+        pass
+
+    cdef cppclass TreeNode:
+        pass
+
+    cdef cppclass TreeSettings:
+        size_t max_leaves
+        double ridge, learning_rate
+
+    vector[TreeNode] grow_tree(
+        const BinnedRows&, const Slopes*, const TreeSettings&, double*
+    ) except +
+    void add_tree(const BinnedRows&, const TreeNode*, double*)
+
+
+TREE_NODE = np.dtype(
+    [("left", "i4"), ("feature", "i4"), ("last_bin", "i4"), ("value", "f4")]
+)
 METHODS = (
     "kd_tree", "dense_tiles", "byte_tiles", "sparse_tiles", "difference_tiles",
     "bit_tiles", "host_tiles",
@@ -110,7 +135,42 @@ cdef const void* address(object array, object dtype) except? NULL:
         return NULL
     if array.dtype != dtype or not (array.flags.c_contiguous and array.flags.aligned):
         raise TypeError(f"Expected a contiguous array of {np.dtype(dtype)}.")
-    return <const void*> <size_t> array.__array_interface__["data"][0]
+    return <const void*> <size_t> array.ctypes.data
+
+
+cdef class Bins:
+    """Rows of bin numbers, on which the trees of a boosting are grown and applied."""
+
+    cdef BinnedRows rows
+    cdef object arrays  # those that `rows` points into
+
+    def __init__(self, bins, n_bins):
+        self.arrays = bins, n_bins
+        self.rows.bins = <const uint8_t*> address(bins, np.uint8)
+        self.rows.n_bins = <const int32_t*> address(n_bins, np.int32)
+        self.rows.n_rows, self.rows.n_features = bins.shape
+
+    def grow_tree(self, slopes, max_leaves, ridge, learning_rate, scores):
+        """Return the nodes, and add the tree to `scores`.
+
+        `slopes` holds each row's gradient and Hessian.
+        """
+        cdef TreeSettings settings
+        settings.max_leaves = max_leaves
+        settings.ridge = ridge
+        settings.learning_rate = learning_rate
+        cdef const Slopes* by_row = <const Slopes*> address(slopes, np.float64)
+        cdef double* out = <double*> address(scores, np.float64)
+        cdef vector[TreeNode] nodes
+        with nogil:
+            nodes = grow_tree(self.rows, by_row, settings, out)
+        return copy_out(nodes.data(), nodes.size() * sizeof(TreeNode), TREE_NODE)
+
+    def add_tree(self, tree, scores):
+        cdef const TreeNode* nodes = <const TreeNode*> address(tree, TREE_NODE)
+        cdef double* out = <double*> address(scores, np.float64)
+        with nogil:
+            add_tree(self.rows, nodes, out)
 
 
 cdef class Solver:

@@ -15,7 +15,6 @@ from .._difficulty import (
     rows_would_help,
     sketch_of,
     suspect_rows,
-    worthwhile_gain,
 )
 from .._statistics import MEASURES, LabelledGraph, count_cross_edges, sample_difficulty
 from .._tables import Dataset, Feature
@@ -85,7 +84,9 @@ def outlook_summary(fit: OutOfFold, measure: str) -> OutlookSummary:
     held_out, kind = fit.plan.losses(), MEASURES[measure]
     prospect, n_rows = Prospect.of(fit, held_out, measure), len(fit.plan.originals)
     outlook, baseline = prospect.outlook, held_out.baseline(measure)
-    helps = rows_would_help(outlook, n_rows, worthwhile_gain(measure, baseline))
+    helps = rows_would_help(
+        outlook, n_rows, MEASURES[measure].worthwhile_gain(baseline)
+    )
     curve, forecast = (
         tuple(tuple(float(f"{value:.12g}") for value in point) for point in points)
         for points in outlook.points(n_rows, kind)

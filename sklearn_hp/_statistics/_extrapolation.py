@@ -49,7 +49,12 @@ class LearningCurve:
     """Predictions of the same held-out rows by models of ever more training rows."""
 
     sizes: FloatArray
+    #: Of very many held-out rows, only the first are predicted.
     predictions: list[FloatArray]
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.predictions[0])
 
     def trend(self, rows: Variances, loss_of: Callable[[FloatArray], Loss]) -> "Trend":
         """Fit the curve of a loss, which should be a smooth one."""

@@ -13,6 +13,9 @@ from ._mean_loss import Loss
 from ._measures import MEASURES
 from ._paired import paired_margin, variance_over_units
 
+# A share of the gain that is worth acting on.
+_NEXT_TO_NOTHING = 0.5
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class HeldOut(ABC):
@@ -32,6 +35,17 @@ class HeldOut(ABC):
     def by_folds(self, folds: IntArray) -> Self:
         """The same rows, scored fold by fold as `cross_val_score` does."""
         return replace(self, folds=folds)
+
+    def first(self, n_rows: int) -> Self:
+        """The first of these rows, which are a random sample of them."""
+        if n_rows == len(self.units):
+            return self
+        folds = None if self.folds is None else self.folds[:n_rows]
+        return replace(self, units=self.units[:n_rows], folds=folds)._trimmed()
+
+    @abstractmethod
+    def _trimmed(self) -> Self:
+        """With the truth about only as many rows as `units` has."""
 
     @abstractmethod
     def baseline(self, measure: str) -> float:
@@ -76,25 +90,38 @@ class HeldOut(ABC):
         self, measure: str, curve: LearningCurve, best: Loss, limit: float
     ) -> Outlook:
         """The curve in a measure, ending at the `best` loss, and its forecast."""
-        losses = [self.loss(measure, p).value for p in curve.predictions]
+        seen = self.first(curve.n_rows)
+        losses = [seen.loss(measure, p).value for p in curve.predictions]
         # If the best learner is not on the curve, the curve lends it its shape.
         scale = best.value / losses[-1] if losses[-1] > 0 else 1.0
-        trend = curve.trend(self, partial(self.smooth, measure))
+        trend = curve.trend(seen, partial(seen.smooth, measure))
         return Outlook.of(
             curve.sizes,
             [*(scale * loss for loss in losses[:-1]), best.value],
             trend,
-            margins=(self.margin(best), self.margin(trend.gain)),
+            margins=(self.margin(best), seen.margin(trend.gain)),
             span=(limit, min(2 * self.baseline(measure), MEASURES[measure].worst)),
         )
 
+    def has_levelled_off(self, curve: LearningCurve, n_rows: float) -> bool:
+        """Whether so many training rows would gain next to nothing in any measure."""
+        seen = self.first(curve.n_rows)
+        for measure in self.measures:
+            last = seen.loss(measure, curve.predictions[-1])
+            gain = last.value - seen.outlook(measure, curve, last, 0).at(n_rows)[0]
+            worthwhile = MEASURES[measure].worthwhile_gain(seen.baseline(measure))
+            if gain > _NEXT_TO_NOTHING * worthwhile:
+                return False
+        return True
+
     def floor(self, measure: str, curve: LearningCurve, best: float) -> Floor:
         """Where the measure's own curve ends, given the `best` loss known so far."""
-        trend = curve.trend(self, partial(self.loss, measure))
+        seen = self.first(curve.n_rows)
+        trend = curve.trend(seen, partial(seen.loss, measure))
         unseen = unseen_gain(
             self.baseline(measure), self.effective_size(), self.n_outputs
         )
-        return trend.floor(self, best, unseen)
+        return trend.floor(seen, best, unseen)
 
     def own_losses(
         self, predictions: FloatArray, decisions: IntArray, scores: FloatArray

@@ -101,12 +101,16 @@ class HeldOutLabels(HeldOut):
     def n_outputs(self) -> float:
         return max(1 / float(self.class_prior @ self.class_prior) - 1, 1.0)
 
+    def _trimmed(self) -> Self:
+        return replace(self, labels=self.labels[: len(self.units)])
+
     def baseline(self, measure: str) -> float:
         """The loss of a model that knows only the class shares."""
         prior = self.class_prior
-        if measure in RANKING_LOSSES:
+        if measure == "average_precision":
             return self.loss(measure, np.zeros((len(self.labels), len(prior)))).value
         return {
+            "roc_auc": 0.5,
             "error": 1 - float(prior.max()),
             "balanced_error": 1 - 1 / int(np.count_nonzero(prior)),
             "log_loss": float(special.entr(prior).sum()),
@@ -203,8 +207,9 @@ class HeldOutLabels(HeldOut):
         strata = self.labels if side is None else (self.labels == side).astype(np.intp)
         n_classes, n_rows = len(np.unique(strata)), self.effective_size(strata)
         unseen = unseen_gain(1 - 1 / n_classes, n_rows, max(n_classes - 1, 1))
-        trend = curve.trend(self, partial(self.balanced_brier, side=side))
-        return trend.floor(self, rate, unseen)
+        seen = self.first(curve.n_rows)
+        trend = curve.trend(seen, partial(seen.balanced_brier, side=side))
+        return trend.floor(seen, rate, unseen)
 
     def limit(self, measure: str, curve: LearningCurve, best: FloatArray) -> float:
         if measure in ("brier", "average_precision"):

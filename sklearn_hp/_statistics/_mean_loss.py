@@ -48,7 +48,7 @@ def mean_loss(losses: Any, folds: IntArray, strata: IntArray | None = None) -> L
         strata = np.zeros(len(losses), np.intp)
     weights = row_weights(folds, strata)
     means = np.bincount(strata, weights * losses)
-    n_strata = len(np.unique(strata))
+    n_strata = np.count_nonzero(np.bincount(strata))
     effects = weights * (losses - means[strata]) / n_strata
     return Loss(float(means.sum() / n_strata), effects)
 
@@ -56,8 +56,7 @@ def mean_loss(losses: Any, folds: IntArray, strata: IntArray | None = None) -> L
 def row_weights(folds: IntArray, strata: IntArray) -> FloatArray:
     """Weights that sum to 1 in each stratum, and are shared evenly by its folds."""
     n_folds = int(folds.max()) + 1
-    cells, cell, sizes = np.unique(
-        strata * n_folds + folds, return_inverse=True, return_counts=True
-    )
-    folds_per_stratum = np.bincount(cells // n_folds)
+    cell = strata * n_folds + folds
+    sizes = np.bincount(cell)
+    folds_per_stratum = np.bincount(np.flatnonzero(sizes) // n_folds)
     return np.asarray(1 / (sizes[cell] * folds_per_stratum[strata]))

@@ -22,6 +22,10 @@ class Measure:
         """From a value to its loss, or back."""
         return 1 - value if self.is_score else value
 
+    def worthwhile_gain(self, baseline_loss: float) -> float:
+        """The gain from which acting is advised."""
+        return self.worthwhile * (baseline_loss if self.has_units else 1)
+
     def spell(self, value: float, sign: str = "") -> str:
         if not self.has_units:
             return f"{value:{sign}.3f}"

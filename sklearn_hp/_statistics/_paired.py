@@ -22,7 +22,7 @@ def variance_over_units(effects: FloatArray, units: IntArray) -> tuple[float, in
 
     `units` gives the unit of each row, or the two units of each edge.
     """
-    n_units = len(np.unique(units))
+    n_units = int(np.count_nonzero(np.bincount(units.ravel())))
     if units.ndim == 1:
         # Summed in sorted order, so that the numbering of the units has no say.
         squares = np.sort(np.bincount(units, effects) ** 2)

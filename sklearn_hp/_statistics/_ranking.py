@@ -8,7 +8,6 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
 
 from .._typing import FloatArray, IntArray
 from ._mean_loss import Loss
@@ -48,12 +47,17 @@ def one_minus_auc(scores: FloatArray, is_positive: NDArray[np.bool_]) -> Loss:
     A row's placement is the share of the other class that it is wrongly ordered with,
     ties counting half. The placements of either class average to 1 minus the AUC.
     """
-    below = stats.rankdata(scores)
-    for side in (is_positive, ~is_positive):
-        below[side] = (below[side] - stats.rankdata(scores[side])) / np.sum(~side)
-    placements = np.where(is_positive, 1 - below, below)
+    level = np.unique(scores, return_inverse=True)[1]
+    positives, negatives = (
+        np.bincount(level, is_positive),
+        np.bincount(level, ~is_positive),
+    )
+    n_positive, n_negative = positives.sum(), negatives.sum()
+    of_positives = 1 - (negatives.cumsum() - negatives / 2) / n_negative
+    of_negatives = (positives.cumsum() - positives / 2) / n_positive
+    placements = np.where(is_positive, of_positives[level], of_negatives[level])
     value = float(placements[is_positive].mean())
-    class_size = np.where(is_positive, is_positive.sum(), np.sum(~is_positive))
+    class_size = np.where(is_positive, n_positive, n_negative)
     return Loss(value, (placements - value) / class_size)
 
 

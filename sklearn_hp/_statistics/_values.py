@@ -1,6 +1,7 @@
 """The losses of held-out predictions of a number, and their limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -22,6 +23,9 @@ class HeldOutValues(HeldOut):
     squared = "r2"
 
     values: FloatArray
+
+    def _trimmed(self) -> Self:
+        return replace(self, values=self.values[: len(self.units)])
 
     def guesses(self) -> FloatArray:
         return np.full((len(self.values), 1), self.values.mean())

@@ -9,9 +9,15 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_score
 
-from sklearn_hp import BayesErrorBound, MetaLearningScorer
+from sklearn_hp import (
+    BayesErrorBound,
+    BayesErrorBoundCV,
+    MetaLearningScorer,
+    check_headroom,
+)
 from sklearn_hp.backends import GraphBackend, OWMBackend
 
 
@@ -107,6 +113,23 @@ def test_blocks_reach_the_workers_of_a_dask_cluster(data, tmp_path, cluster):
     processes, _, sizes = seen(tmp_path)
     assert processes <= set(cluster.run(os.getpid).values())
     assert sizes == {50}
+
+
+@pytest.mark.slow
+def test_a_cross_fit_on_a_dask_cluster_gives_the_local_result(data, cluster):
+    def results():
+        headroom = check_headroom(LogisticRegression(), *data)
+        return repr(headroom), headroom.best, headroom.limit, headroom.forecast(5000)
+
+    with joblib.parallel_config(backend="dask", client=cluster):
+        with pytest.importorskip("distributed").get_task_stream(cluster) as tasks:
+            bound = BayesErrorBoundCV().fit(*data)
+        remote = results()
+    assert len(tasks.data) > 20
+    assert remote == results()
+    local = BayesErrorBoundCV().fit(*data)
+    assert_array_equal(bound.cv_probabilities_, local.cv_probabilities_)
+    assert bound.lower_bound_ == local.lower_bound_
 
 
 def test_a_search_on_dask_is_not_oversubscribed(data, tmp_path, cluster):

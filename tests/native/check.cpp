@@ -12,6 +12,7 @@
 #include <random>
 #include <string>
 
+#include "boosted_tree.hpp"
 #include "graphs.hpp"
 #include "matching/auction.hpp"
 #include "spot_check.hpp"
@@ -341,9 +342,32 @@ void check_that_the_spot_check_rejects_raised_duals() {
   }
 }
 
+// The gradient is a function of two features' bins, which four leaves can fit exactly.
+void check_a_boosted_tree() {
+  const std::size_t n_rows = 600;
+  const std::int32_t n_bins[] = {256, 1, 5};
+  std::mt19937 random(0);
+  std::vector<std::uint8_t> bins;
+  std::vector<Slopes> slopes;
+  for (std::size_t row = 0; row < n_rows; ++row) {
+    for (const std::int32_t size : n_bins) bins.push_back(random() % size);
+    slopes.push_back({4.0 * (bins[3 * row] > 99) + (bins[3 * row + 2] > 1), 1});
+  }
+  const BinnedRows rows{bins.data(), n_bins, n_rows, 3};
+  std::vector<double> grown(n_rows), applied(n_rows);
+  const auto nodes = grow_tree(rows, slopes.data(), {9, 1e-9, 1}, grown.data());
+  add_tree(rows, nodes.data(), applied.data());
+  expect(nodes.size() == 7 && grown == applied, "the shape of a boosted tree");
+  for (std::size_t row = 0; row < n_rows; ++row) {
+    expect(std::abs(grown[row] + slopes[row].gradient) < 1e-6,
+           "a boosted tree's value");
+  }
+}
+
 }  // namespace
 
 int main() {
+  check_a_boosted_tree();
   check_that_the_spot_check_rejects_raised_duals();
   check_that_false_certificates_are_rejected();
   for (const auto set : {Instructions::plain, Instructions::avx2, Instructions::avx512,

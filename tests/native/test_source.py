@@ -20,6 +20,7 @@ MAY_INCLUDE = {
     "large_pages": set(),
     "types": {"portable"},
     "runner": {"types"},
+    "boosted_tree": {"types"},
     "solver_input": BASE,
     "blossom": BASE,
     "search": BASE,

@@ -7,6 +7,7 @@ from ._calibration import calibrated_in_folds as calibrated_in_folds
 from ._candidates import CLASS_PRIOR as CLASS_PRIOR
 from ._candidates import Family as Family
 from ._candidates import TrainingSize as TrainingSize
+from ._candidates import families_of as families_of
 from ._candidates import is_plain as is_plain
 from ._category_scores import CategoryScores as CategoryScores
 from ._kits import BASELINES as BASELINES

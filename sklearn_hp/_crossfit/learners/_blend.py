@@ -32,16 +32,22 @@ def blend(probabilities: Floats, weights: Floats) -> Floats:
 def blend_weights(probabilities: Floats, y: NDArray[np.integer[Any]]) -> Floats:
     """Return the weights under which held-out probabilities best predict ``y``."""
     n_members, n_samples, n_classes = probabilities.shape
-    evidence = np.log(probabilities + _FLOOR).reshape(n_members, -1)
-    observed = np.eye(n_classes)[y]
+    # With the rows last, sums over the classes are quick.
+    evidence = np.log(probabilities.transpose(0, 2, 1) + _FLOOR, order="C")
+    for_observed = evidence[:, y, np.arange(n_samples)].sum(axis=1)
+    evidence = evidence.reshape(n_members, -1)
 
     def loss_and_gradient(weights: Floats) -> tuple[float, Floats]:
-        logits = (weights @ evidence).reshape(observed.shape)
-        log_blend = special.log_softmax(logits, axis=1)
+        logits = (weights @ evidence).reshape(n_classes, n_samples)
+        highest = logits.max(axis=0)
+        odds = np.exp(logits - highest)
+        totals = odds.sum(axis=0)
+        loss = (highest + np.log(totals)).sum() - weights @ for_observed
+        gradient = evidence @ (odds / totals).ravel() - for_observed
         # A weak ridge keeps the weights finite when the classes are separable.
-        loss = weights @ weights / 2 - np.vdot(log_blend, observed)
-        gradient = weights + evidence @ (np.exp(log_blend) - observed).ravel()
-        return loss / n_samples, gradient / n_samples
+        return (loss + weights @ weights / 2) / n_samples, (
+            gradient + weights
+        ) / n_samples
 
     weights: Floats = optimize.minimize(
         loss_and_gradient,

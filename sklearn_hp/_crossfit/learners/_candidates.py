@@ -17,10 +17,9 @@ from sklearn.calibration import CalibratedClassifierCV
 from sklearn.decomposition import PCA, TruncatedSVD
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.dummy import DummyClassifier
-from sklearn.ensemble import ExtraTreesClassifier, HistGradientBoostingClassifier
+from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
-from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import (
     FunctionTransformer,
@@ -31,9 +30,11 @@ from sklearn.preprocessing import (
     StandardScaler,
 )
 
+from ._boosting import Boosting
 from ._feature_tests import FeatureScreen
 from ._kernel_machines import KernelLogistic, KernelRidgeVotes, Logistic
 from ._kernel_metrics import GradientProjection, RelevanceScaler
+from ._network import Network
 from ._seeding import seeded
 from ._steps import (
     BoostedRules,
@@ -43,7 +44,6 @@ from ._steps import (
     TreeRules,
     Whitener,
     as_dense,
-    as_single,
 )
 
 CLASS_PRIOR = "class prior"
@@ -56,6 +56,7 @@ WIDE = 200
 # Boosting grows a tree per class in every round.
 _MANY_CLASSES = 10
 _N_PRINCIPAL_AXES = 12
+_ROWS_PER_TREE, _MAX_TREE_CELLS = 30_000, 400_000
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,12 @@ class Family:
         if self.view is None:
             return learner
         return Pipeline([("view", clone(self.view)), ("learner", learner)])
+
+
+def families_of(families: Sequence[Family], names: Container[str]) -> list[Family]:
+    """Return the families with only the named classifiers, unless that leaves none."""
+    narrowed = (family.only(names) for family in families)
+    return [family for family in narrowed if family.learners]
 
 
 def as_defaults(families: list[Family], seed: int) -> list[Family]:
@@ -191,8 +198,7 @@ def _on_all_features(size: TrainingSize) -> dict[str, Any]:
     if size.n_samples < _FEW_ROWS:
         return {"logistic": Logistic(), "kernel": KernelLogistic(gamma=None)}
 
-    learners = {"logistic": _compressed(Logistic(C=0.1))}
-    learners["whitened logistic"] = make_pipeline(Whitener(), Logistic())
+    learners = {"whitened logistic": make_pipeline(Whitener(), Logistic())}
     learners["projected kernel"] = make_pipeline(
         Whitener(),
         GradientProjection(),
@@ -210,7 +216,6 @@ def _on_all_features(size: TrainingSize) -> dict[str, Any]:
         learners["shrunk QDA"] = make_pipeline(Whitener(), ClassMixtures(reg_covar=0.1))
     if size.is_large:
         learners["network"] = _compressed(_network(size))
-        learners["kernel"] = _kernel_logistic(size, gamma=None)
     else:
         learners["kernel"] = _compressed(KernelRidgeVotes())
     return learners
@@ -226,19 +231,21 @@ def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
     ranks = make_pipeline(QuantileTransformer(n_quantiles=_FEW_ROWS), StandardScaler())
     kernel = _weighted_kernel(size, n_steps=10)
     learners = {
-        "screened logistic": _compressed(Logistic()),
         "screened splines": make_pipeline(ranks, SplineTransformer(), Logistic(C=3)),
-        "screened kernel": _compressed(kernel),
         "screened rank kernel": make_pipeline(ranks, kernel),
         "screened tree": make_pipeline(TreeRules(), Logistic(C=3)),
     }
     if size.smallest_class >= 5:
-        learners["screened naive Bayes"] = ClassMixtures(covariance_type="diag")
         learners["screened QDA"] = _compressed(ClassMixtures())
     if size.n_classes <= _MANY_CLASSES:
         learners["screened boosting"] = _boosting(size)
-    # With many rows, boosting and the network leave nothing for these two to add.
-    if size.n_classes == 2 and not size.is_large:
+    if size.is_large:  # Boosting and the network leave nothing for the rest to add.
+        return learners
+    learners["screened logistic"] = _compressed(Logistic())
+    learners["screened kernel"] = _compressed(kernel)
+    if size.smallest_class >= 5:
+        learners["screened naive Bayes"] = ClassMixtures(covariance_type="diag")
+    if size.n_classes == 2:
         learners["oblique boosting"] = make_pipeline(Diagonals(), _boosting(size))
         lasso = _logistic(C=0.3, lasso=True)
         learners["screened rules"] = make_pipeline(BoostedRules(), lasso)
@@ -247,21 +254,13 @@ def _on_screened_features(size: TrainingSize) -> dict[str, Any]:
 
 def _network(size: TrainingSize) -> Any:
     batch = min(max(size.n_samples // 40, 100), 400)
-    network = MLPClassifier(
-        (64, 64), alpha=0.02, batch_size=batch, learning_rate_init=0.006, max_iter=25
-    )
-    return make_pipeline(FunctionTransformer(as_single), network)
+    return Network(batch, n_epochs=round(20 * (_MANY_ROWS / size.n_samples) ** 0.25))
 
 
 def _boosting(size: TrainingSize) -> Any:
-    return HistGradientBoostingClassifier(
-        learning_rate=0.15 if size.is_large else 0.25,
-        max_iter=100 if size.is_large else 25,
-        max_leaf_nodes=16 if size.is_large else 8,
-        min_samples_leaf=8,
-        l2_regularization=3,
-        early_stopping=False,
-    )
+    if size.is_large:
+        return Boosting(n_rounds=100, max_leaves=16, learning_rate=0.15)
+    return Boosting(n_rounds=50, max_leaves=8, learning_rate=0.13)
 
 
 def _logistic(C: float, *, lasso: bool = False) -> Any:
@@ -280,17 +279,17 @@ def _compressed(learner: Any) -> Any:
     return make_pipeline(TailCompressor(), StandardScaler(), learner)
 
 
-def _kernel_logistic(size: TrainingSize, gamma: float | None = 1.0) -> Any:
-    return KernelLogistic(400 if size.is_large else 200, gamma)
-
-
 def _weighted_kernel(size: TrainingSize, n_steps: int) -> Any:
-    return make_pipeline(RelevanceScaler(n_steps=n_steps), _kernel_logistic(size))
+    kernel = KernelLogistic(400 if size.is_large else 200)
+    return make_pipeline(RelevanceScaler(n_steps=n_steps), kernel)
 
 
 def _extra_trees(size: TrainingSize) -> Any:
-    if size.is_large:
-        # The cap on leaves bounds the memory, which is leaves x classes per tree.
-        n_trees = 50 if size.n_features < 50 else 25
-        return ExtraTreesClassifier(n_trees, max_leaf_nodes=4096)
-    return ExtraTreesClassifier(30)
+    n_trees = 40 if size.is_large and size.n_features < 50 else 30
+    trees = ExtraTreesClassifier(n_trees)
+    if size.n_samples > 2 * _ROWS_PER_TREE:
+        trees.set_params(bootstrap=True, max_samples=_ROWS_PER_TREE / size.n_samples)
+    # This bounds the memory, which is leaves x classes for each tree.
+    if size.n_samples * size.n_classes > _MAX_TREE_CELLS:
+        trees.set_params(max_leaf_nodes=4096)
+    return trees

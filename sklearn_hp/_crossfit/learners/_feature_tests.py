@@ -53,10 +53,11 @@ class FeatureScreen(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         # The joint tests have room for only so many features: the strongest lead.
         order = np.argsort(-margin, kind="stable")
         ranks, margin, tested = ranks[:, order], margin[order], tested[order]
-        residual = _uncorrelated(residual[:, :_MAX_CONTRASTS])
-        joint = [_test_pairs(ranks, residual, size) for size in _GRID_SIZES]
-        for found in [*joint, _test_parity(ranks, residual)]:
-            margin[: len(found)] = np.maximum(margin[: len(found)], found)
+        if (margin[: self.max_features] <= 0).any():  # Otherwise all places are taken.
+            residual = _uncorrelated(residual[:, :_MAX_CONTRASTS])
+            joint = [_test_pairs(ranks, residual, size) for size in _GRID_SIZES]
+            for found in [*joint, _test_parity(ranks, residual)]:
+                margin[: len(found)] = np.maximum(margin[: len(found)], found)
 
         n_kept = np.clip(np.count_nonzero(margin > 0), 2, self.max_features)
         self.features_ = tested[np.argsort(-margin, kind="stable")[:n_kept]]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, optimize, special
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import gen_batches
 
 from ..._typing import Floats
 from ._kernel_metrics import gaussian_kernel, ridge_factor
@@ -19,11 +20,11 @@ _CURVATURE = 0.1
 _MAX_CURVATURE_ROWS = 4000
 # Keeps the landmarks' kernel matrix positive definite in single precision.
 _JITTER = 1e-3
-# Rows whose kernel values are held at once when predicting.
+# Rows whose kernel values are held at once.
 _BATCH = 2000
 
 
-class _SoftmaxClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class SoftmaxClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """Turns a subclass's ``_logits`` of dense rows into predictions."""
 
     def predict_proba(self, X: Any) -> Floats:
@@ -38,7 +39,7 @@ class _SoftmaxClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self.classes_[self.predict_proba(X).argmax(axis=1)]
 
 
-class Logistic(_SoftmaxClassifier):
+class Logistic(SoftmaxClassifier):
     """scikit-learn's ``LogisticRegression``, for a few hundred features at most."""
 
     def __init__(self, C: float = 1.0) -> None:
@@ -55,7 +56,7 @@ class Logistic(_SoftmaxClassifier):
         return logits
 
 
-class KernelLogistic(_SoftmaxClassifier):
+class KernelLogistic(SoftmaxClassifier):
     """Logistic regression on Nystroem's features of ``exp(-gamma |a - b|^2)``.
 
     The first rows are the landmarks, so the rows must be in random order. A gamma of
@@ -73,10 +74,13 @@ class KernelLogistic(_SoftmaxClassifier):
         self.landmarks_ = self.scale_ * X[: self.n_landmarks]
         factor = ridge_factor(gaussian_kernel(self.landmarks_), _JITTER)
         whitener = _inverse(factor).T
-        kernel = gaussian_kernel(
-            (self.scale_ * X).astype(np.float32), self.landmarks_.astype(np.float32)
+        rows, landmarks, to_features = (
+            matrix.astype(np.float32)
+            for matrix in (self.scale_ * X, self.landmarks_, whitener)
         )
-        features = kernel @ whitener.astype(np.float32)
+        features = np.empty((len(X), len(landmarks)), np.float32)
+        for batch in gen_batches(len(X), _BATCH):
+            features[batch] = gaussian_kernel(rows[batch], landmarks) @ to_features
         weights, self.intercept_ = logistic_weights(features, labels, C=10)
         self.coef_ = whitener @ weights
         return self
@@ -87,7 +91,7 @@ class KernelLogistic(_SoftmaxClassifier):
         return logits
 
 
-class KernelRidgeVotes(_SoftmaxClassifier):
+class KernelRidgeVotes(SoftmaxClassifier):
     """Kernel ridge regression of the class indicators, on standardised features.
 
     Each row's leave-one-out prediction has a closed form (Rasmussen and Williams, 2006,

@@ -4,6 +4,7 @@ Both steps regress the target, or its indicators, on a sample of standardised ro
 single precision, and return features meant for a kernel ``exp(-|a - b|^2)``.
 """
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +19,8 @@ from ._steps import centred_indicators, even_sample
 _MAX_TARGETS = 16
 # The total variances of the weighted features from which the search may start.
 _START_SPREADS = (0.3, 1.0, 3.0, 9.0)
+# The samples of all the steps come from this many times as many rows.
+_POOL_FACTOR = 4
 
 
 class RelevanceScaler(TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -30,7 +33,7 @@ class RelevanceScaler(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     is_numeric = False  # The pickles of 0.2.0 lack it.
 
     def __init__(
-        self, max_samples: int = 500, n_steps: int = 10, is_numeric: bool = False
+        self, max_samples: int = 350, n_steps: int = 10, is_numeric: bool = False
     ) -> None:
         self.is_numeric = is_numeric
         self.max_samples = max_samples
@@ -38,7 +41,8 @@ class RelevanceScaler(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Floats, y: NDArray[Any]) -> Self:
         """Climb the likelihood by Rprop, which needs only the gradient's signs."""
-        X, targets = _regression_sample(X, y, self.max_samples, self.is_numeric)
+        samples = self._samples(X, y)
+        X, targets = next(samples)
         # Fine structure looks like noise under a wide kernel, so try several widths.
         variance = float(X.var(axis=0).sum()) or 1.0
         start = max(
@@ -50,6 +54,7 @@ class RelevanceScaler(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         step = np.full_like(position, 0.3)
         heading = np.zeros_like(position)
         for _ in range(self.n_steps):
+            X, targets = next(samples)
             scales = np.exp(position).astype(np.float32)
             gradient = likelihood_gradient(X * scales[:-1], targets, scales[-1] ** 2)
             step *= np.where(gradient * heading < 0, 0.5, 1.1)
@@ -59,6 +64,20 @@ class RelevanceScaler(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             position[-1] = max(position[-1], -2.0)
         self.weights_ = np.exp(position[:-1])
         return self
+
+    def _samples(self, X: Floats, y: NDArray[Any]) -> Iterator[tuple[Floats, Floats]]:
+        """Other rows for each step, which serve as well as one large sample would."""
+        rng, n_pooled = np.random.default_rng(0), _POOL_FACTOR * self.max_samples
+        pool = (
+            np.arange(len(y))[:n_pooled]
+            if self.is_numeric
+            else even_sample(y, n_pooled)
+        )
+        while True:
+            rows = rng.permutation(pool)
+            yield _regression_sample(
+                X[rows], y[rows], self.max_samples, self.is_numeric
+            )
 
     def transform(self, X: Floats) -> Floats:
         """Weight the features."""

@@ -85,9 +85,11 @@ class ClassMixtures(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """Fit the mixtures."""
         self.classes_, counts = np.unique(y, return_counts=True)
         self.log_prior_ = np.log(counts / len(y))
+        options = self.get_params()
+        if self.n_components == 1:  # The first step is then exact, from any start.
+            options |= {"init_params": "random", "max_iter": 0}
         self.mixtures_ = [
-            GaussianMixture(max_iter=30, **self.get_params()).fit(X[y == label])
-            for label in self.classes_
+            GaussianMixture(**options).fit(X[y == label]) for label in self.classes_
         ]
         return self
 
