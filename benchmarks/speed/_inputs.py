@@ -55,6 +55,12 @@ def tight_groups(n, d, size, spread=0.1):
     return centres[groups] + spread * gaussian(n, d), groups
 
 
+def pairs_in_tight_groups(n, d):
+    X, groups = tight_groups(n, d, size=50)
+    X[1::2] = X[::2]
+    return X, groups
+
+
 def shifted_groups(n, d, n_groups=2):
     """Rows and their groups, whose means lie 1.8 apart along the first feature."""
     X, groups = gaussian(n, d), np.arange(n) % n_groups

@@ -21,7 +21,14 @@ from sklearn.preprocessing import scale
 from benchmarks.harness import datasets
 from benchmarks.harness.markdown import print_table
 from benchmarks.harness.timing import as_time, seconds
-from benchmarks.speed._inputs import HARD, gaussian, shifted_groups, tfidf, tight_groups
+from benchmarks.speed._inputs import (
+    HARD,
+    gaussian,
+    pairs_in_tight_groups,
+    shifted_groups,
+    tfidf,
+    tight_groups,
+)
 from benchmarks.speed._work import (
     assignment,
     fit,
@@ -110,6 +117,16 @@ def groups() -> Iterator[dict]:
             "Rival": f"No groups, {as_time(free)}",
             "Multiple": f"{ours / free:.1f}",
         } | growth(make, 50_000, d)
+    for name, make, d in (
+        ("Tight, of 50 rows in identical pairs", pairs_in_tight_groups, 10),
+        ("Five, shifted", partial(shifted_groups, n_groups=5), 10),
+    ):
+        ours, free = seconds(fit, *make(20_000, d)), seconds(fit, gaussian(20_000, d))
+        yield {
+            "Groups": f"{name}, 20,000 x {d}",
+            "Rival": f"Gaussian rows, {as_time(free)}",
+            "Multiple": f"{ours / free:.1f}",
+        } | growth(make, 20_000, d)
     rows = shifted_groups(5_000, 2)
     ours, theirs = seconds(fit, *rows), seconds(assignment, *rows)
     yield {

@@ -14,12 +14,18 @@
 #include "matching/kd_pricer.hpp"
 #include "matching/tile_pricer.hpp"
 #include "search/kd_search.hpp"
+#include "search/spatial_order.hpp"
 #include "search/tile_search.hpp"
 #include "spanning_tree.hpp"
 #include "spot_check.hpp"
 
 namespace hp {
 namespace {
+
+// In timings, a kd-tree prices the duals of an auction sooner than tiles do if there
+// are few features, and this many rows in all for each row of a group.
+constexpr std::size_t max_guided_kd_features = 6;
+constexpr double rows_per_companion = 100;
 
 DenseRows dense_rows(const SolverInput& input) {
   return {input.values, input.n_rows, input.n_features};
@@ -89,8 +95,16 @@ TilePricer pricer_for(const TileSearch& search) {
   return TilePricer(search);
 }
 
-// The matching from an auction's duals, where groups call for one. Tiles serve in any
-// dimension then, since partners are no longer near neighbours.
+std::vector<float> by_vertex(const std::vector<double>& by_row,
+                             const PairSearch& search) {
+  std::vector<float> values;
+  for (const Vertex row : search.rows())
+    values.push_back(static_cast<float>(by_row[row]));
+  return values;
+}
+
+// The matching from an auction's duals, where groups call for one. A row's partners lie
+// beyond its group, so a kd-tree serves only for small groups, and tiles for the rest.
 std::optional<Matching> guided_matching(const SolverInput& input, bool start_paired) {
   const bool is_dense = input.method == Method::kd_tree ||
                         input.method == Method::dense_tiles ||
@@ -98,17 +112,25 @@ std::optional<Matching> guided_matching(const SolverInput& input, bool start_pai
   if (!is_dense || input.metric == Metric::manhattan) return {};
   const bool squared = input.metric == Metric::squared_euclidean;
   Runner runner(input.host, input.n_threads);
-  const std::vector<double> by_row = guess_duals_by_auction(
-      dense_rows(input), squared, input.constraints, input.instructions, runner);
-  if (by_row.empty()) return {};
+  AuctionGuess guess = guess_by_auction(dense_rows(input), squared, input.constraints,
+                                        input.instructions, runner);
+  if (guess.duals.empty()) return {};
+  if (input.method == Method::kd_tree && input.n_features <= max_guided_kd_features &&
+      guess.companions * rows_per_companion < input.n_rows) {
+    return with_kd_search(input, runner, [&](const auto& search) {
+      const std::vector<Vertex> vertex_of = inverse(search.rows());
+      for (Edge& pair : guess.pairs) pair = {vertex_of[pair.u], vertex_of[pair.v]};
+      KdPricer pricer(search, guess.pairs);
+      return minimum_matching(search, pricer, by_vertex(guess.duals, search),
+                              start_paired);
+    });
+  }
   const TileSearch search(
       make_dense_source(dense_rows(input), squared, input.instructions),
       input.constraints, runner);
-  std::vector<float> guesses;
-  for (const Vertex row : search.rows())
-    guesses.push_back(static_cast<float>(by_row[row]));
-  TilePricer pricer(search, guesses);
-  return minimum_matching(search, pricer, guesses, start_paired);
+  const std::vector<float> duals = by_vertex(guess.duals, search);
+  TilePricer pricer(search, duals);
+  return minimum_matching(search, pricer, duals, start_paired);
 }
 
 // Throws NoSuchGraph if a row has too few neighbours.

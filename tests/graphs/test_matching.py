@@ -198,3 +198,34 @@ def test_an_auction_leaves_the_optimum_as_it_is(monkeypatch, capsys, d, far, spr
     force(monkeypatch, "host_tiles")
     expected = minimum_matchings(Points(X, groups=groups), 1)
     assert weight(D, edges) == pytest.approx(weight(D, expected), rel=1e-9)
+
+
+@pytest.mark.parametrize("n_matchings", [1, 2])
+@pytest.mark.parametrize("d", [2, 5])
+def test_an_auction_of_many_small_groups_leaves_the_optimum_as_it_is(
+    monkeypatch, capsys, d, n_matchings
+):
+    rng = np.random.default_rng(13)
+    groups = np.arange(2001) // 18
+    X = rng.normal(size=(112, d))[groups] + 1e-3 * rng.normal(size=(2001, d))
+    X[1::3] = X[::3]
+    D = distance_matrix(X, groups=groups)
+    points = Points(X, groups=groups)
+    points._verbose = 1
+    edges = minimum_matchings(points, n_matchings)
+    assert "auction" in capsys.readouterr().out
+    assert len(as_set(edges)) == 1000 * n_matchings
+    force(monkeypatch, "host_tiles")
+    expected = minimum_matchings(Points(X, groups=groups), 1)
+    assert weight(D, edges[:1000]) == pytest.approx(weight(D, expected), rel=1e-9)
+    assert np.isfinite(weight(D, edges))
+
+
+def test_slightly_shifted_groups_get_an_auction(capsys):
+    groups = np.arange(3000) % 2
+    X = np.random.default_rng(14).normal(size=(3000, 2)) + 0.5 * groups[:, None]
+    D = distance_matrix(X)
+    across = D[::2, 1::2]
+    edges = auctioned(Points(X, groups=groups), capsys)
+    expected = across[linear_sum_assignment(across)].sum()
+    assert weight(D, edges) == pytest.approx(expected, rel=1e-9)

@@ -263,14 +263,19 @@ void check_the_direct_searches(Instructions instructions) {
 }
 
 // Dense rows in tight groups start from an auction. Sparse ones do not.
-void check_the_auction(Vertex n) {
-  Data data(far_clusters, n, 3, true, 1);
-  for (Vertex row = 0; row < n; ++row) data.groups[row] = row / (n / 5 | 1);
+// Large groups are priced by tiles, and small ones by the kd-tree.
+void check_the_auction(Vertex n, Vertex group_size) {
+  Data data(gaussian, n, 3, true, 1);
+  for (Vertex row = 0; row < n; ++row) {
+    const Vertex group = row / group_size;
+    data.groups[row] = group;
+    data.values[3 * row] += 40.0 * (group % 11);
+    data.values[3 * row + 1] += 40.0 * (group / 11);
+  }
   const SolverInput input = data.input(Method::kd_tree, {});
   Runner runner(input.host, 1);
-  expect(!guess_duals_by_auction({input.values, n, 3}, false, input.constraints, {},
-                                 runner)
-              .empty(),
+  expect(!guess_by_auction({input.values, n, 3}, false, input.constraints, {}, runner)
+              .duals.empty(),
          "tight groups get an auction");
   expect(is_close(matching_weight(data, Method::kd_tree, {}),
                   matching_weight(data, Method::sparse_tiles, {})),
@@ -374,7 +379,8 @@ int main() {
                          Instructions::avx512_vnni}) {
     check_the_direct_searches(set);
   }
-  for (const Vertex n : {300, 301}) check_the_auction(n);
+  for (const Vertex n : {300, 301}) check_the_auction(n, 61);
+  check_the_auction(1601, 16);
   check_that_ties_fall_alike();
   unsigned seed = 0;
   for (int family = 0; family < n_families; ++family) {

@@ -16,6 +16,7 @@ constexpr float unbounded = std::numeric_limits<float>::infinity();
 constexpr Vertex n_probes = 64;
 constexpr std::size_t list_size = 24;
 constexpr std::size_t n_near = 8;
+constexpr std::size_t n_partners = 12;
 
 // Each phase divides the step by this, down to what float32 can resolve.
 constexpr float step_ratio = 4;
@@ -23,7 +24,7 @@ constexpr int max_phases = 16;
 // A phase needs about five bids per row. Many more mean that its step is too small.
 constexpr std::size_t patience = 16;
 // A bidder keeps its list until a new search could be this many steps better.
-constexpr float stale_steps = 3;
+constexpr float stale_steps = 6;
 
 // A rival is a row of the bidder's own group that is nearer than any partner. In
 // timings, the auction saves time if there are enough rivals, and a search visits at
@@ -31,6 +32,15 @@ constexpr float stale_steps = 3;
 constexpr double nodes_per_rival = 4.4;
 constexpr double min_rivals = 8;
 constexpr Vertex min_rows = 256;
+// A few large groups are an obstacle if they are shifted. That shows in several times
+// as many rivals as groups drawn at random would give, or in means that lie several
+// steps between partners apart. A search must also be far cheaper than a look at every
+// row.
+constexpr double least_shifted_rivals = 2;
+constexpr double times_chance = 4;
+constexpr double max_large_groups = 50;
+constexpr double steps_apart = 2.5;
+constexpr double rows_per_node = 40;
 
 Vertex probe(Vertex k, Vertex n_rows) {
   return static_cast<Vertex>(std::int64_t{k} * n_rows / n_probes);
@@ -54,7 +64,7 @@ class Auction {
     for (int phase = 1; phase <= max_phases; ++phase, step_ /= step_ratio) {
       assign();
       runner_.report("auction phase " + std::to_string(phase));
-      if (step_ < std::max(typical_lead() / 4, 0x1p-22f * first_step)) break;
+      if (step_ < std::max(typical_lead() / 1.5f, 0x1p-22f * first_step)) break;
     }
     std::vector<double> duals(order_.size());
     for (const Vertex v : order_) {
@@ -62,6 +72,20 @@ class Auction {
       duals[v] = (double{choose(v).best} - tree_.price(v)) / 2;
     }
     return duals;
+  }
+
+  std::vector<Edge> best_pairs() {
+    std::vector<Edge> pairs;
+    for (const Vertex v : order_) {
+      std::vector<Offer>& offers = bidders_[v].offers;
+      std::sort(offers.begin(), offers.end(), [&](const Offer& a, const Offer& b) {
+        return std::pair(value(a), a.row) < std::pair(value(b), b.row);
+      });
+      for (std::size_t k = 0; k < std::min(offers.size(), n_partners); ++k) {
+        pairs.push_back({v, offers[k].row});
+      }
+    }
+    return pairs;
   }
 
  private:
@@ -159,11 +183,27 @@ double mean_companions(const Members& members, Vertex n_rows) {
   return total / n_rows;
 }
 
+// The root mean square distance from the mean of a row's group to that of all rows.
+double spread_of_means(const DenseRows& data, const Members& members) {
+  std::vector<double> total(data.n_features, 0);
+  double squares = 0;
+  for (const auto& [group, rows] : members) {
+    for (std::size_t f = 0; f < data.n_features; ++f) {
+      double sum = 0;
+      for (const Vertex row : rows) sum += data.row(row)[f] - data.row(0)[f];
+      total[f] += sum;
+      squares += sum * sum / static_cast<double>(rows.size());
+    }
+  }
+  for (const double sum : total) squares -= sum * sum / data.n_rows;
+  return std::sqrt(std::max(squares, 0.0) / data.n_rows);
+}
+
 }  // namespace
 
-std::vector<double> guess_duals_by_auction(const DenseRows& data, bool squared,
-                                           const Constraints& constraints,
-                                           Instructions instructions, Runner& runner) {
+AuctionGuess guess_by_auction(const DenseRows& data, bool squared,
+                              const Constraints& constraints, Instructions instructions,
+                              Runner& runner) {
   if (!constraints.groups || data.n_rows < min_rows) return {};
   std::vector<Vertex> groups;
   Members members;
@@ -177,6 +217,7 @@ std::vector<double> guess_duals_by_auction(const DenseRows& data, bool squared,
   BallTree tree(data, members, squared, instructions, runner);
   const Kernels kernels = choose_kernels(instructions);
   double rivals = 0;
+  double step = 0;  // the mean distance to the nearest partner
   float farthest = 0;
   std::vector<Offer> found;
   for (Vertex k = 0; k < n_probes; ++k) {
@@ -186,14 +227,26 @@ std::vector<double> guess_duals_by_auction(const DenseRows& data, bool squared,
     for (const Offer& offer : found) nearest = std::min(nearest, offer.cost);
     farthest = std::max(farthest, nearest);
     const double square = squared ? nearest : double{nearest} * nearest;
+    step += std::sqrt(square) / n_probes;
     for (const Vertex other : members[groups[v]]) {
       rivals += other != v && kernels.squared_distance(data.row(v), data.row(other),
                                                        data.n_features) < square;
     }
   }
-  if (rivals < min_rivals * n_probes || tree.work() > nodes_per_rival * rivals)
-    return {};
-  return Auction(tree, groups, members, runner).duals(farthest / step_ratio);
+  rivals /= n_probes;
+  const double work = static_cast<double>(tree.work()) / n_probes;
+  const bool are_tight = rivals >= min_rivals && work <= nodes_per_rival * rivals;
+  const double by_chance = companions / (data.n_rows - companions);
+  const bool have_rivals =
+      rivals >= std::max(least_shifted_rivals, times_chance * by_chance);
+  const bool lie_apart = max_large_groups * companions >= data.n_rows &&
+                         spread_of_means(data, members) >= steps_apart * step;
+  const bool are_shifted =
+      (have_rivals || lie_apart) && work * rows_per_node <= data.n_rows;
+  if (!are_tight && !are_shifted) return {};
+  Auction auction(tree, groups, members, runner);
+  std::vector<double> duals = auction.duals(farthest / step_ratio);
+  return {std::move(duals), auction.best_pairs(), companions};
 }
 
 }  // namespace hp

@@ -98,7 +98,23 @@ class KdPricer final : public Pricer {
  public:
   explicit KdPricer(const KdSearch<Norm, fixed_size>& search) : search_(search) {}
 
+  // Starts from these pairs instead, which may repeat. They vouch for no others.
+  KdPricer(const KdSearch<Norm, fixed_size>& search, const std::vector<Edge>& pairs)
+      : search_(search), reach_(search.size(), 0) {
+    for (const auto& [u, v] : pairs) {
+      if (search.rules().allowed(u, v)) given_.emplace_back(std::minmax(u, v));
+    }
+    std::sort(given_.begin(), given_.end());
+    given_.erase(std::unique(given_.begin(), given_.end()), given_.end());
+  }
+
   std::vector<MeasuredEdge> candidates() override {
+    if (!given_.empty()) {
+      std::vector<MeasuredEdge> edges;
+      for (const auto& [u, v] : given_) edges.push_back({u, v, 0});
+      search_.measure_many(edges);
+      return edges;
+    }
     // In two or three dimensions, two more neighbours cost less than the repairs that
     // they prevent.
     const std::size_t n_candidates = fixed_size > 0 ? 10 : 8;
@@ -153,6 +169,7 @@ class KdPricer final : public Pricer {
 
   const KdSearch<Norm, fixed_size>& search_;
   std::vector<double> reach_;  // by vertex: every shorter pair is in the graph
+  std::vector<std::pair<Vertex, Vertex>> given_;
 };
 
 }  // namespace hp

@@ -31,6 +31,10 @@ constexpr Vertex n_sampled = 1024;
 constexpr std::size_t n_probes = 16;
 constexpr std::size_t max_passed = 24;
 
+std::size_t depth_of(const DenseRows& data) {
+  return (data.n_features + 7) / 8 * 2;
+}
+
 struct RoundedRow {
   float scale;
   float floor;
@@ -44,10 +48,7 @@ class RoundedRows {
  public:
   RoundedRows(const DenseRows& data, const std::vector<double>& center,
               const std::vector<Vertex>& sample, int largest)
-      : data_(data),
-        center_(center),
-        largest_(largest),
-        stride_((data.n_features + 3) / 4 * 4) {
+      : data_(data), center_(center), largest_(largest), stride_(4 * depth_of(data)) {
     double errors = 0, norms = underflow_error;
     std::vector<Integer> unused(stride_);
     for (const Vertex row : sample) {
@@ -76,7 +77,7 @@ class RoundedRows {
 
   const RoundedRow& operator[](Vertex row) const { return rows_[row]; }
 
-  // Padded with zeros to whole groups of four.
+  // Padded with zeros to an even number of quads.
   const Integer* integers(Vertex row) const { return &integers_[row * stride_]; }
 
  private:
@@ -187,7 +188,7 @@ class ByteTile final : public Tile {
   ByteTile(const ByteSource& source, std::vector<Vertex> columns)
       : source_(source),
         columns_(std::move(columns)),
-        depth_((source.data.n_features + 3) / 4),
+        depth_(depth_of(source.data)),
         raised_by_(source.kernels.largest_byte + 1),
         values_((columns_.size() + strip_width - 1) / strip_width * depth_) {
     for (std::size_t c = 0; c < columns_.size(); ++c) {

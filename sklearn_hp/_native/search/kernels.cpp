@@ -81,7 +81,12 @@ HP_INLINE std::uint64_t finish(const Operands<Value>& operands, std::size_t row,
   return Set::within(squares, first, second, reach_is_squared) << column;
 }
 
-// The rows [top, top + Set::height) against three vectors of columns from `left` on.
+// Taking two quads at a step leaves fewer registers for the sums.
+template <class Set, class Value>
+constexpr std::size_t vectors_at_once =
+    std::is_same_v<Value, Quad> && Set::pairs_quads ? 2 : 3;
+
+// The rows [top, top + Set::height) against a few vectors of columns from `left` on.
 template <class Set, bool reach_is_squared, class Value>
 HP_INLINE void multiply_part(const Operands<Value>& operands, std::size_t top,
                              std::size_t left, Block& block) {
@@ -89,19 +94,27 @@ HP_INLINE void multiply_part(const Operands<Value>& operands, std::size_t top,
   constexpr bool of_bytes = std::is_same_v<Value, Quad>;
   using Sums = std::conditional_t<of_bytes, typename Set::Integers, Floats>;
   constexpr std::size_t lanes = sizeof(Floats) / sizeof(float);
+  constexpr std::size_t n_vectors = vectors_at_once<Set, Value>;
+  constexpr std::size_t n_steps = of_bytes && Set::pairs_quads ? 2 : 1;
 
-  Sums sums[Set::height][3] = {};
-  for (std::size_t k = 0; k < operands.depth; ++k) {
-    Sums columns[3];
+  Sums sums[Set::height][n_vectors] = {};
+  for (std::size_t k = 0; k < operands.depth; k += n_steps) {
+    Sums columns[n_vectors][n_steps];
     HP_UNROLL
-    for (std::size_t c = 0; c < 3; ++c) {
-      load(columns[c], operands.strip + k * strip_width + left + c * lanes);
+    for (std::size_t c = 0; c < n_vectors * n_steps; ++c) {
+      const Value* values = operands.strip + (k + c % n_steps) * strip_width + left;
+      load(columns[c / n_steps][c % n_steps], values + c / n_steps * lanes);
     }
     HP_UNROLL
     for (std::size_t r = 0; r < Set::height; ++r) {
+      const Value* row = operands.rows[top + r] + k;
       HP_UNROLL
-      for (std::size_t c = 0; c < 3; ++c) {
-        Set::add_product(sums[r][c], word_of(operands.rows[top + r][k]), columns[c]);
+      for (std::size_t c = 0; c < n_vectors; ++c) {
+        if constexpr (n_steps == 2) {
+          Set::add_products(sums[r][c], word_of(row[0]), word_of(row[1]), columns[c]);
+        } else {
+          Set::add_product(sums[r][c], word_of(row[0]), columns[c][0]);
+        }
       }
     }
   }
@@ -110,7 +123,7 @@ HP_INLINE void multiply_part(const Operands<Value>& operands, std::size_t top,
   for (std::size_t r = 0; r < Set::height; ++r) {
     std::uint64_t wanted = left == 0 ? 0 : block.wanted[top + r];
     HP_UNROLL
-    for (std::size_t c = 0; c < 3; ++c) {
+    for (std::size_t c = 0; c < n_vectors; ++c) {
       const std::size_t column = left + c * lanes;
       Floats products;
       if constexpr (of_bytes) {
@@ -130,7 +143,8 @@ HP_INLINE void multiply_part(const Operands<Value>& operands, std::size_t top,
 
 template <class Set, class Value>
 HP_INLINE void multiply_all(const Operands<Value>& operands, Block& block) {
-  constexpr std::size_t width = 3 * sizeof(typename Set::Floats) / sizeof(float);
+  constexpr std::size_t width =
+      vectors_at_once<Set, Value> * sizeof(typename Set::Floats) / sizeof(float);
   for (std::size_t top = 0; top < panel_height; top += Set::height) {
     for (std::size_t left = 0; left < strip_width; left += width) {
       if (operands.reach_is_squared) {
@@ -267,6 +281,7 @@ struct Plain {
   using Doubles = Vector<double, 2>;
   static constexpr std::size_t height = 4;
   static constexpr int largest_byte = 127;
+  static constexpr bool pairs_quads = false;
 
   static void add_product(Floats& sum, float factor, const Floats& values) {
     sum += factor * values;
@@ -317,16 +332,20 @@ struct Avx2 {
   using Doubles = Vector<double, 4>;
   static constexpr std::size_t height = 4;
   static constexpr int largest_byte = 63;
+  static constexpr bool pairs_quads = true;
 
   HP_AVX2 static void add_product(Floats& sum, float factor, const Floats& values) {
     sum = _mm256_fmadd_ps(_mm256_set1_ps(factor), values, sum);
   }
 
-  HP_AVX2 static void add_product(Integers& sum, std::int32_t factors,
-                                  const Integers& values) {
-    const __m256i pairs =
-        _mm256_maddubs_epi16((__m256i)values, _mm256_set1_epi32(factors));
-    sum += (Integers)_mm256_madd_epi16(pairs, _mm256_set1_epi16(1));
+  // Four products of at most 127 * 63 still fit in 16 bits, so two quads are widened at
+  // once.
+  HP_AVX2 static void add_products(Integers& sum, std::int32_t first,
+                                   std::int32_t second, const Integers (&values)[2]) {
+    const __m256i fours = _mm256_add_epi16(
+        _mm256_maddubs_epi16((__m256i)values[0], _mm256_set1_epi32(first)),
+        _mm256_maddubs_epi16((__m256i)values[1], _mm256_set1_epi32(second)));
+    sum += (Integers)_mm256_madd_epi16(fours, _mm256_set1_epi16(1));
   }
 
   HP_AVX2 static void take_roots(Floats& values) { values = _mm256_sqrt_ps(values); }
@@ -347,6 +366,7 @@ struct Avx512 {
   using Doubles = Vector<double, 8>;
   static constexpr std::size_t height = 8;
   static constexpr int largest_byte = 63;
+  static constexpr bool pairs_quads = false;
 
   HP_AVX512 static void add_product(Floats& sum, float factor, const Floats& values) {
     sum = _mm512_fmadd_ps(_mm512_set1_ps(factor), values, sum);

@@ -117,7 +117,7 @@ struct Kernels {
   void (*multiply)(const Operands<float>& operands, Block& block);
 
   // Exact for bytes of up to `largest_byte` in size, with the strip's raised by one
-  // more.
+  // more. The depth must be even.
   void (*multiply_bytes)(const Operands<Quad>& operands, Block& block);
   int largest_byte;
 
