@@ -3,8 +3,15 @@
     python -m benchmarks.difficulty.paper [--data FOLDER] [--images docs/images]
         [--trials N]
 
-Table 1 needs the UCI files listed in docs/figures.md, in the folder that --data or
-SKLEARN_HP_DATA names. Without them it is left out.
+Table 1 needs these files of the UCI Machine Learning Repository, without header lines,
+in the folder that --data or SKLEARN_HP_DATA names: breast-cancer-wisconsin.data,
+sonar.csv (there named sonar.all-data), pima-indians-diabetes.csv (also in the GitHub
+repository jbrownlee/Datasets) and hypothyroid.data. Without them it is left out. IDs
+are dropped, flags are 0 or 1, and missing values take the median.
+
+The paper's divergences and bounds follow from its counts, once its 488 benign cases are
+read as 458. It lists 549 + 283 rows for Pima, where the public file has 500 + 268, and
+two classes of even size cannot give its odd count of 67.
 """
 
 import argparse

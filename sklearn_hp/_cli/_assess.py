@@ -38,6 +38,7 @@ def run_assess(args: Namespace) -> None:
             f"The target is {quoted(report.target)}, the last column; --target names "
             "another.",
         )
+    notes += report.notes
     report = replace(report, source=Path(title_of(args.file)).name, notes=notes)
     deliver(report, args)
 

@@ -25,7 +25,6 @@ from ._ordering import order_raw_rows as order_raw_rows
 from ._ordering import order_rows as order_rows
 from ._ordering import rows_to_test as rows_to_test
 from ._sample import Sample as Sample
-from ._sample import as_numbers as as_numbers
 from ._sample import check_raw_sample as check_raw_sample
 from ._sample import check_sample as check_sample
 from ._sample import numbers_in as numbers_in

@@ -80,6 +80,10 @@ class Target:
         """What a graph's edges add, on average."""
         return count_cross_edges(graph).rate
 
+    def edge_skill(self, graph: LabelledGraph) -> float:
+        """The share by which that is less than among random pairs."""
+        return 1 - self.edge_rate(graph) / self.chance
+
     def without_outliers(self) -> Self:
         """A target of which no few rows can decide a comparison."""
         return self

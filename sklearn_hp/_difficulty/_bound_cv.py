@@ -52,10 +52,11 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         The candidates: classifiers, transformers or pipelines, alone, in a list, as
         (name, estimator) pairs or in a dict. A transformer is completed by a
         nearest-neighbour classifier, and a classifier that has only a decision function
-        is calibrated. One that fails is skipped with a warning. None means a range of
-        linear, kernel, mixture and tree models suited to the size of X, and a blend
-        of them. Those of no use in the first folds are dropped, and are not in
-        `cv_results_`.
+        is calibrated; mere predictions count as probabilities of 0 and 1. One that
+        raises or returns NaN is skipped with a ``FitFailedWarning``, unless all do.
+        None means a range of linear, kernel, mixture and tree models suited to the
+        size of X, and a blend of them. Those of no use in the first folds are dropped,
+        and are not in `cv_results_`.
     backend : {"owm", "fr", "knn"} or GraphBackend, default=None
         The graph. None means three matchings, or fewer if classes have under four
         rows in a fold.
@@ -68,7 +69,7 @@ class BayesErrorBoundCV(RenamedAttributes, GraphEstimator):
         `cv_error_`, :meth:`predict` and :meth:`score` follow.
     max_samples : int or float, default=None
         Deal each fold into blocks of at most this many rows, or this share of all the
-        rows, and pool their graphs. The learners still see every training row.
+        rows, and pool their graphs. The learners are not affected.
     n_jobs : int, default=None
         The number of joblib workers for the folds and learners. None means 1, and -1
         all processors.

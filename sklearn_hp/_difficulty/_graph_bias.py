@@ -5,6 +5,9 @@ crosses too often. That bias shrinks with the length of the edges. Graphs on blo
 an eighth of the rows have longer edges, which gives a second point of the rate against
 the mean length, and the line through the two is followed to length 0. In many
 dimensions the lengths hardly differ, the line is all noise, and the result falls to 0.
+
+Columns of uneven scale, or strongly correlated ones, hide each other from the graph. So
+the lowest of the results on the columns as given, standardized and whitened is taken.
 """
 
 from collections.abc import Iterator

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _VAGUE = 4
 _SEGMENT_TITLES = {
     "fixable": "Where a better model gains",
-    "noisy": "Where even the best model errs, so that features are needed",
+    "noisy": "Where even the best model errs most",
 }
 
 

@@ -8,9 +8,8 @@ import numpy as np
 from .._data import Sample
 from .._statistics import (
     LabelledGraph,
+    graph_r2_interval,
     half_squared_differences,
-    paired_margin,
-    variance_over_units,
 )
 from .._typing import FloatArray
 
@@ -31,19 +30,12 @@ class NumericGraph:
     @property
     def r2(self) -> float:
         """The share of the variance that near rows share; not clipped."""
-        return 1 - float(self.edge_values.mean()) / self.sample.target.chance
+        return self.sample.target.edge_skill(self.graph)
 
     def r2_interval(self, confidence_level: float) -> tuple[float, float]:
         """It covers sampling, and not the graph's bias."""
-        y, edges = self.sample.y, self.graph.row_edges
-        spread = np.mean((y[edges] - y.mean()) ** 2, axis=1)
-        effects = (self.edge_values - (1 - self.r2) * spread) / spread.sum()
-        variance = variance_over_units(
-            effects - effects.mean(), self.sample.units[edges]
-        )
-        margin = paired_margin(*variance, confidence_level)
-        low, high = np.clip([self.r2 - margin, self.r2 + margin], 0, 1)
-        return float(low), float(high)
+        y, units = self.sample.y, self.sample.units
+        return graph_r2_interval(self.graph, y, units, self.r2, confidence_level)
 
     def pvalue(self, seed: int, is_series: bool) -> float:
         """How often near rows agree as well in rank, once the target is moved.

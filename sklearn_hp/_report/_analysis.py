@@ -89,6 +89,7 @@ def analyse(
         row_noun=dataset.rows.row_noun,
         findings=tuple(findings),
         columns=dataset.columns,
+        notes=() if fit is None else fit.notes,
         **parts,
     )
 

@@ -79,11 +79,49 @@ class DifficultyReport(ReportContent):
         Each has a ``name``, a ``kind``, whether it was ``used``, the ``action`` taken,
         ``n_missing`` and ``n_encoded``.
     notes : tuple of str
-        Decisions made in reading a file.
+        Decisions made in reading a file, or in fitting the learners.
     class_overlap : tuple of tuples
         Row i holds the shares of the classes in which the edges of class i end.
     sketch : record
         The ``points``, ``labels`` and ``edges`` that the page draws.
+
+    Notes
+    -----
+    The codes of the findings:
+
+    - ``id_column``: by its name or its values, a column names rows rather than
+      describing them.
+    - ``constant_column``: a column does not vary.
+    - ``label_leak``: one column alone removes 95% of the baseline's errors.
+    - ``dominant_column``: over 55% of the best model's predictions hang on one column,
+      which the others cannot replace.
+    - ``column_drift``: in ``sklearn-hp test``, one column alone tells the tables apart.
+    - ``regression_target``: whole numbers with many values were read as classes;
+      ``task`` changes that.
+    - ``dependent_rows``: rows belong together as subjects or series, and were kept
+      apart.
+    - ``time_blocks``: the named time was cut into blocks.
+    - ``assumed_independent``: sets of rows that might be subjects were taken for
+      categories or clusters.
+    - ``hub``: one row ends a quarter or more of the graph's edges.
+    - ``duplicate_rows``: rows are copies, near copies or synthetic, and were kept apart
+      or left out.
+    - ``rare_class``: a class has under 10 rows.
+    - ``dropped_rows``: rows have no label.
+    - ``lower_bound_unreliable``: a model beat the lower bound of the graph on the raw
+      features.
+    - ``ambiguous_label``: a label such as ``NA`` or ``None`` was kept as a class;
+      ``missing_labels`` settles it.
+    - ``similar_labels``, ``similar_categories``: spellings differ only in case or
+      spacing.
+    - ``stray_values``: a few words among numbers or dates were treated as gaps.
+    - ``mixed_column``: a column of mostly numbers has too many words, and was read as
+      categories.
+    - ``declared_text``: a file declares a column to be text that looks like numbers or
+      dates.
+    - ``unequal_lists``: a column holds lists of numbers that differ in length, so no
+      limit is given.
+    - ``cross_fit_skipped``: no model could be cross-validated, as on a handful of rows.
 
     Examples
     --------

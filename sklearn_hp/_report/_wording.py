@@ -143,8 +143,8 @@ def segments_section(report: ReportContent) -> Section | None:
     name = "error" if report.classes else "RMSE"
     return Section(
         "Where it is hardest",
-        f"Even the best model has a high {name} on these rows, so they need better "
-        "columns.",
+        f"Even the best model has a high {name} on these rows. Better columns "
+        "would gain most there.",
         ("Share of rows", name[0].upper() + name[1:], "Rows"),
         [
             (f"{s.share:.0%}", as_error(report, s.error), s.rule)

@@ -68,6 +68,17 @@ class MetaLearningScorer:
     --------
     BayesErrorBound : Gives the same score as the last step of a pipeline.
 
+    Notes
+    -----
+    A fold with one class is an error, and one that lacks a class raises
+    ``MissingClassWarning``. So give a pipeline of transformers alone
+    ``cv=StratifiedKFold()``, and in a halving search raise ``min_resources`` until a
+    test fold can expect ten rows of the smallest class.
+
+    The scorer skips samplers, and looks inside nested pipelines, fitted searches and
+    frozen estimators, but not inside ensembles. It takes a last step that can predict,
+    such as LDA, for the predictor.
+
     Examples
     --------
     >>> from sklearn.datasets import load_wine
@@ -161,7 +172,7 @@ class MetaLearningScorer:
             estimate = count_cross_edges(graph)
             scores = {name: MEASURES[name](estimate) for name in names}
         else:
-            scores = dict.fromkeys(names, 1 - target.edge_rate(graph) / target.chance)
+            scores = dict.fromkeys(names, target.edge_skill(graph))
         return scores[self.measure] if isinstance(self.measure, str) else scores
 
     def get_metadata_routing(self) -> MetadataRequest:

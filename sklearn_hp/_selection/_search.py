@@ -113,6 +113,20 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
     scikit-learn's ``working_memory``, by default 1 GiB. Larger ones are made again in
     each stage that needs them.
 
+    Notes
+    -----
+    - Screen: after the probes, six preprocessings go on. Where the model ranks them,
+      one in k + 1 is left after k folds, and three go on. Those that trees cannot tell
+      apart, such as two scalers, count as one.
+    - Race: the model is tuned on the favourite, and the others try the setting that
+      won. For a regressor after the probes, all six try every setting on one fold
+      instead, and the best pairs go on.
+    - Final: the best two try the next best settings, and the leader tries them all.
+      After the probes, three variants of the leader race too.
+
+    Every candidate runs if the estimator cannot be taken apart: with a bare model, a
+    precomputed kernel, callbacks, or metadata that a step needs to transform.
+
     Examples
     --------
     >>> from sklearn.datasets import load_wine

@@ -20,6 +20,7 @@ from ._counts import discount_forced_edges as discount_forced_edges
 from ._counts import find_hub as find_hub
 from ._counts import sample_difficulty as sample_difficulty
 from ._crossmatch import crossmatch_null as crossmatch_null
+from ._edge_values import graph_r2_interval as graph_r2_interval
 from ._edge_values import half_squared_differences as half_squared_differences
 from ._extrapolation import Floor as Floor
 from ._extrapolation import LearningCurve as LearningCurve
@@ -36,7 +37,6 @@ from ._intervals import bayes_error_interval as bayes_error_interval
 from ._intervals import check_confidence_level as check_confidence_level
 from ._intervals import divergence_interval as divergence_interval
 from ._intervals import wilson_interval as wilson_interval
-from ._losses import RANKING_LOSSES as RANKING_LOSSES
 from ._losses import ClassWeights as ClassWeights
 from ._losses import HeldOutLabels as HeldOutLabels
 from ._mean_loss import Loss as Loss

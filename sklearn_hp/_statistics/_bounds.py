@@ -2,8 +2,9 @@
 
 For two classes these are the formulas of Yasaei Sekeh, Oselio and Hero, "A
 dimension-independent discriminant between distributions" (2018). For more they are
-the generalised bounds of the same authors, arXiv:1811.06419. The manual's method page
-derives the limits in the other measures.
+the generalised bounds of the same authors, arXiv:1811.06419. Each other measure of the
+best model is a mean of another function of the true probabilities, which the rate
+confines.
 """
 
 import math
@@ -108,8 +109,20 @@ def log_loss_from_rate(rate: float, class_prior: FloatArray) -> tuple[float, flo
 def auc_from_rate(rate: float, class_prior: FloatArray) -> tuple[float, float]:
     """The least and the greatest that the best ROC AUC of two classes can be.
 
-    The greatest belongs to a posterior whose quantile function is a line, clipped at
-    both 0 and 1, at one of them, or at neither.
+    Let c <= c' be the class shares, p the probability of the smaller class, and p' that
+    of an independent row. Ranking by p is best, and it orders a positive and a negative
+    row rightly with the chance E[p (1 - p') (1{p > p'} + 1{p = p'} / 2)] / (c c').
+    Averaging this with its mirror image gives AUC = 1/2 + E|p - p'| / (4 c c'). Since
+    |p - p'| >= (p - p')^2, and Var p = D c c' for the divergence D, that is at least
+    1/2 + D/2.
+
+    With Q the quantile function of p, E|p - p'| is twice the integral of Q(u) (2u - 1).
+    This is linear in Q, while the shares fix the integral of Q at c, and the rate r
+    fixes that of Q^2 at c - r/2. Take a and b > 0 such that the line a + b (2u - 1),
+    clipped to [0, 1], has those two integrals, and call it Q*. At each u, Q*(u) is the
+    q in [0, 1] that maximises q (2u - 1) + (a q - q^2 / 2) / b. Integrate over u: the
+    second term is the same for Q and Q*, so no Q has a larger first term. The three
+    cases below are a line that is clipped at both ends, at 0 alone, and not at all.
     """
     shares = class_prior[class_prior > 0]
     if len(shares) != 2:

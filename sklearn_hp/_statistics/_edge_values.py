@@ -8,8 +8,9 @@ variance. With nearest neighbours it is the Delta test (Pi and Peterson, 1994).
 
 import numpy as np
 
-from .._typing import FloatArray
+from .._typing import FloatArray, IntArray
 from ._graph import LabelledGraph
+from ._paired import paired_margin, variance_over_units
 
 
 def half_squared_differences(graph: LabelledGraph, values: FloatArray) -> FloatArray:
@@ -26,3 +27,18 @@ def half_squared_differences(graph: LabelledGraph, values: FloatArray) -> FloatA
     ) / 2
     within = variances[first] * sizes[first] / np.maximum(sizes[first] - 1, 1)
     return np.asarray(np.where(first == second, within, across))
+
+
+def graph_r2_interval(
+    graph: LabelledGraph, values: FloatArray, units: IntArray, r2: float, level: float
+) -> tuple[float, float]:
+    """The interval around a graph's R2, by the delta method for a ratio."""
+    edges = graph.row_edges
+    spread = np.mean((values[edges] - values.mean()) ** 2, axis=1)
+    effects = (
+        half_squared_differences(graph, values) - (1 - r2) * spread
+    ) / spread.sum()
+    variance = variance_over_units(effects - effects.mean(), units[edges])
+    margin = paired_margin(*variance, level)
+    low, high = np.clip([r2 - margin, r2 + margin], 0, 1)
+    return float(low), float(high)

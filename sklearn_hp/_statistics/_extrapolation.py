@@ -168,11 +168,16 @@ class Outlook:
         last = self.losses[-1]
         progress = 1 - (n_rows / self.sizes[-1]) ** -self.exponent
         value = last * (1 - self.share * progress)
-        if n_rows < self.sizes[-1] and n_rows >= self.sizes[0]:
-            value = float(np.interp(math.log(n_rows), np.log(self.sizes), self.losses))
-        elif n_rows < self.sizes[0]:
-            value = max(value, self.losses[0])
         margin = math.hypot(self.margin, last * self.share_margin * progress)
+        if n_rows < self.sizes[-1]:
+            # Where the curve was measured, only the sampling error remains. It grows
+            # about as the root of the loss.
+            measured = float(
+                np.interp(math.log(n_rows), np.log(self.sizes), self.losses)
+            )
+            value = max(value, measured) if n_rows < self.sizes[0] else measured
+            margin = self.margin * (max(measured / last, 1) ** 0.5 if last else 1)
+            margin += value - measured
         value, low, high = (
             min(max(end, self.limit), max(self.worst, *self.losses))
             for end in (value, value - margin, value + margin)

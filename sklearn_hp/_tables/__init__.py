@@ -9,7 +9,6 @@ from ._dataset import prepare as prepare
 from ._dates import is_date as is_date
 from ._encoder import TableEncoder as TableEncoder
 from ._feature import Feature as Feature
-from ._feature import row_keys as row_keys
 from ._identifiers import is_named_id as is_named_id
 from ._labels import NotClassesError as NotClassesError
 from ._numbers import is_number as is_number

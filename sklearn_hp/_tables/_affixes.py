@@ -27,8 +27,8 @@ _WORD_BEFORE = re.compile(r"[^#]*[^\W\d][^#]*#.*")
 _MONEY_BEFORE = re.compile(r"(?:[A-Z]{3} |[A-Z]{1,3}[$\u20ac\xa3\xa5] ?)#.*")
 
 
-def split_affix(text: str) -> tuple[str, str]:
-    """Split a cell into its numeral and its affix. Without a number, both are empty."""
+def with_plain_minus(text: str) -> str:
+    """The cell in plain characters, with a leading minus if it is negative."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     # Accountants write a negative number as (12) or as 12-.
@@ -36,6 +36,12 @@ def split_affix(text: str) -> tuple[str, str]:
         text = "-" + text[1:-1]
     elif text.endswith("-"):
         text = "-" + text[:-1]
+    return text
+
+
+def split_affix(text: str) -> tuple[str, str]:
+    """Split a cell into its numeral and its affix. Without a number, both are empty."""
+    text = with_plain_minus(text)
     match = _CELL.fullmatch(text)
     if match is None or bool(match["open"]) != bool(match["close"]):
         return "", ""

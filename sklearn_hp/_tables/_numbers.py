@@ -1,7 +1,6 @@
 """Numbers as people write them: with either decimal mark, grouped, or with a unit."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._affixes import PLAIN, choose_affixes, is_bound, split_affix
+from ._affixes import PLAIN, choose_affixes, is_bound, split_affix, with_plain_minus
 from ._cells import is_missing_number
 from ._options import Notation
 
@@ -181,13 +180,7 @@ def _read_plain(texts: Sequence[str]) -> NumberReadings | None:
 
 def _split_unit(text: str) -> tuple[str, str]:
     """Split "$-12" or "12 mm" as encoders of the first edition do."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
-    # Accountants write a negative number as (12) or as 12-.
-    if text.startswith("(") and text.endswith(")"):
-        text = "-" + text[1:-1]
-    elif text.endswith("-"):
-        text = "-" + text[:-1]
+    text = with_plain_minus(text)
     if _INFINITE.fullmatch(text):
         return text, ""
     match = _WITH_UNIT.fullmatch(text)

@@ -262,6 +262,14 @@ def compare_samples(
     SampleComparisonDisplay : Draw the result.
     two_sample_test : The published cross-match and Friedman-Rafsky tests.
 
+    Notes
+    -----
+    The statistics are each column's ranks or shares, summed and at their largest, which
+    see changes of one column; the principal axes of the ranks, which see correlations
+    and shifts in embeddings; and each row's 4, 16 and 64 nearest neighbours and the
+    shortest edges, which see local structure. Their p-values are joined by a weighted
+    harmonic mean.
+
     Examples
     --------
     >>> import numpy as np

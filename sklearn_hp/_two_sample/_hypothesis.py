@@ -117,6 +117,19 @@ def k_sample_test(
     --------
     two_sample_test : The same test for two separate tables.
 
+    Notes
+    -----
+    The exact law is that of :func:`crossmatch_null`, in which an unmatched row has no
+    part. The normal one has the exact mean and variance of the count, and only
+    approximates the far tail.
+
+    Where groups hold several labels, as before and after a treatment, the test asks
+    whether the classes differ within the groups. If there are groups of both kinds,
+    both are permuted, unless those with one label are no more than chance would give.
+    Where the size of a group goes with its label, a matching pairs the large groups
+    with each other, which lifts the divergence a little. The low end of its interval is
+    then also taken from the cut groups.
+
     Examples
     --------
     >>> from sklearn.datasets import load_wine

@@ -38,7 +38,8 @@ class GraphBackend(BaseEstimator, metaclass=ABCMeta):  # type: ignore[misc]
         Parameters
         ----------
         points : Points
-            The rows and their distances.
+            The rows and their distances. They come in a seeded random order, so ties
+            can safely be broken by position.
 
         Returns
         -------

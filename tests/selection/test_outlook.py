@@ -152,3 +152,13 @@ def test_a_curve_that_has_all_but_reached_zero_can_be_followed_both_ways():
     )
     assert [outlook.at(n)[0] for n in (200, 1e6)] == pytest.approx([0.01, 0])
     assert outlook.at(1)[0] >= 0.02
+
+
+def test_a_loss_that_the_curve_has_not_reached_needs_about_as_many_rows_or_more():
+    forest = ExtraTreesClassifier(30, random_state=0)
+    headroom = check_headroom(forest, DIGITS[FEW], NAMES[FEW])
+    n_train, best = 0.8 * headroom.n_samples, headroom.best["error"]
+    rows, fewest, _ = headroom.rows_needed("error", best / 2)
+    assert n_train / 2 < fewest <= rows
+    value, low, high = headroom.forecast(n_train / 8)
+    assert best < low < value < high

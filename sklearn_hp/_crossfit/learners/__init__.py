@@ -1,6 +1,5 @@
 """Every model that the package fits."""
 
-from ._blend import Blend as Blend
 from ._blend import blend as blend
 from ._blend import blend_weights as blend_weights
 from ._calibration import calibrated_in_folds as calibrated_in_folds
