@@ -42,7 +42,7 @@ from ._two_sample import (
     two_sample_test,
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _legacy.serve_old_paths()
 

@@ -1,7 +1,6 @@
 """Record what a release stores, which every later one must open.
 
-Run `python -m tests.api.release` once, on the release itself. It uses public names
-only, so that it runs on any release.
+Run `python -m tests.api.release` once, on the release itself.
 """
 
 import json
@@ -13,11 +12,11 @@ from unittest import mock
 
 import numpy as np
 import sklearn
-from scipy import optimize, sparse
+from scipy import optimize, sparse, stats
 from sklearn.datasets import load_iris
 from sklearn.decomposition import PCA
 from sklearn.feature_selection import SelectKBest
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -83,7 +82,7 @@ def objects():
             hp.BoundCurveDisplay(*list(vars(curve).values())[:3]),
         ],
         "encoder": hp.TableEncoder().fit(X),
-        "headroom": hp.check_headroom(GaussianNB(), X, y, cv=2),
+        "scikit-learn: headroom": hp.check_headroom(GaussianNB(), X, y, cv=2),
         "samples": hp.compare_samples(X[y == 1], X[y == 2]),
         "scikit-learn: search": hp.ScreenedSearchCV(
             make_pipeline(PCA(), GaussianNB()), {"pca__n_components": [1, 2]}
@@ -133,6 +132,32 @@ def objects_on_tables():
     }
 
 
+def objects_of_headroom():
+    """What `check_headroom` gives, and what else takes a measure or a number."""
+    rng = np.random.RandomState(1)
+    rows = rng.uniform(-1, 1, (400, 4))
+    values = np.exp(3 * rows[:, 0] * (rows[:, 1] > 0) + 0.3 * rng.normal(size=400))
+    of_classes = hp.check_headroom(GaussianNB(), rows, rows[:, :2].prod(axis=1) > 0)
+    of_numbers = hp.check_headroom(Ridge(), rows, values)
+    balanced = of_classes.best_estimator("balanced_error")
+    search = hp.ScreenedSearchCV(
+        make_pipeline(PCA(), Ridge()),
+        {"ridge__alpha": stats.loguniform(0.1, 9)},
+        n_iter=9,
+    )
+    return {
+        "scikit-learn: headroom with segments": of_classes,
+        "scikit-learn: headroom of a number": of_numbers,
+        "scikit-learn: best classifier": balanced.fit(rows, values > 1),
+        "scikit-learn: best regressor": of_numbers.best_estimator().fit(rows, values),
+        "scikit-learn: drawn search": search.fit(rows, values),
+        "report on a number": hp.assess(rows, values),
+        "ranking in a measure": hp.compare_preprocessing(
+            CANDIDATES, X, y, measure="error"
+        ),
+    }
+
+
 def with_learners(table):
     """A fitted BayesErrorBoundCV whose blend holds every learner."""
 
@@ -144,6 +169,7 @@ def with_learners(table):
 
     with (
         mock.patch("scipy.optimize.minimize", minimize),
+        mock.patch("sklearn_hp._crossfit._cross_fit._eliminated", return_value=[]),
         mock.patch("numpy.nanargmin", lambda scores: len(scores) - 1),
     ):
         bound = hp.BayesErrorBoundCV(cv=2).fit(*table)
@@ -182,6 +208,12 @@ def behaviour(item, table=(X, y)):
         return [item.distances(), backends.OWMBackend().build_graph(item)]
     if isinstance(item, hp.DifficultyReport):
         return item.to_dict()
+    if type(item).__name__ == "Headroom" and item.segments:
+        return item.to_frame().to_dict("list") | {
+            "forecast": item.forecast(2000),
+            "step": item.next_step(),
+            "segments": [(s.rule, s.rows, s.gain_interval) for s in item.segments],
+        }
     if type(item).__name__ in ("Headroom", "SampleComparison"):
         return item.to_frame().to_dict("list")
     if type(item).__name__ == "TableEncoder":
@@ -191,6 +223,8 @@ def behaviour(item, table=(X, y)):
         return [features[:60], item.get_feature_names_out()]
     if type(item).__name__ == "ScreenedSearchCV":
         return [item.predict(X), item.best_score_, item.screening_results_["stage"]]
+    if hasattr(item, "predict"):
+        return item.predict(X / 8)
     if isinstance(item, Exception):
         return repr(item)
     if hasattr(item, "cdf"):
@@ -206,6 +240,7 @@ def plain(value):
 def record():
     tables = query_tables()
     stored = {name: (item, "small") for name, item in objects().items()}
+    stored |= {name: (item, "small") for name, item in objects_of_headroom().items()}
     stored |= objects_on_tables()
     for name, table in learner_tables().items():
         stored[f"scikit-learn: learners, {name}"] = with_learners(table), name
