@@ -198,7 +198,9 @@ def real_data() -> None:
                 action="ignore", category=DuplicateRowsWarning
             ):
                 bound = BayesErrorBound().fit(features, y)
-            columns[heading] = bound.statistic_, bound.divergence_, bound.upper_bound_
+            # With copies, the edges of several matchings are pooled.
+            count = bound.statistic_ / len(bound.edges_) * (len(y) // 2)
+            columns[heading] = count, bound.divergence_, bound.upper_bound_
         cells = {k: "{:.3g}, {:.3f}, {:.3f}".format(*v) for k, v in columns.items()}
         rows.append({"Data": name, "Rows": sizes} | cells)
     print_table(rows)

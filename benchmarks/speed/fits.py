@@ -4,7 +4,8 @@
 
 The tables real and reports read the folder that SKLEARN_HP_DATA names. The
 last also needs SKLEARN_HP_RELEASE, a folder into which another release was installed by
-``pip install --no-deps --target``.
+``pip install --no-deps --target``. With OPENBLAS_CORETYPE=Haswell, both the peers and
+the graphs keep to AVX2.
 """
 
 import argparse
@@ -39,6 +40,7 @@ from benchmarks.speed._work import (
     ten_neighbors,
     two_fits_at_once,
 )
+from sklearn_hp._graphs import _solver
 
 
 def peers() -> Iterator[dict]:
@@ -214,6 +216,8 @@ def main() -> None:
     names = parser.parse_args().tables or list(tables)
     if unknown := set(names) - set(tables):
         parser.error(f"{sorted(unknown)} not among {list(tables)}")
+    if os.environ.get("OPENBLAS_CORETYPE") == "Haswell":
+        _solver.SolverInput = partial(_solver.SolverInput, instructions="avx2")
     for name in names:
         print_table(list(tables[name]()))
 
