@@ -10,7 +10,6 @@ the witness benchmark that are set aside, and on adult and letter.
 
 import argparse
 import multiprocessing
-import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 
@@ -80,14 +79,21 @@ def _time_and_peak(n_rows: int) -> tuple[float, float]:
 
 def workers(name: str) -> dict:
     X, y = sample(name, 16_000)
-    Parallel(2)(delayed(call)(X[:200], y[:200]) for _ in range(2))  # Starts them.
-    one, two = (seconds(call, X, y, n_jobs) for n_jobs in (1, 2))
-    start = time.perf_counter()
-    Parallel(2)(delayed(call)(X, y) for _ in range(2))
+    call(X[:500], y[:500], n_jobs=2)  # Starts the workers.
+    parallel = Parallel(2, max_nbytes=None)  # As the call's, so that it keeps them.
+    runs = [
+        (
+            seconds(call, X, y),
+            seconds(call, X, y, 2),
+            seconds(parallel, [delayed(call)(X, y)] * 2),
+        )
+        for _ in range(3)
+    ]
+    one, two, both = np.median(runs, axis=0)
     return {
         "16,000 rows": name,
         "Gain of `n_jobs=2`": f"{one / two:.2f}",
-        "Gain of two separate calls": f"{2 * one / (time.perf_counter() - start):.2f}",
+        "Gain of two separate calls": f"{2 * one / both:.2f}",
     }
 
 

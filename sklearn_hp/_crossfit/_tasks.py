@@ -59,6 +59,13 @@ def _describe(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
+def _pieces(family: Family, n_workers: int) -> list[Family]:
+    """Small tasks keep all the workers busy, but each would fit the view again."""
+    if n_workers == 1 or family.has_costly_view:
+        return [family]
+    return [family.only([name]) for name in family.learners]
+
+
 def predict_in_folds(
     families: Sequence[Family],
     rows: LearnerRows,
@@ -66,12 +73,11 @@ def predict_in_folds(
     n_jobs: int | None,
 ) -> dict[str, list[Any]]:
     """Per learner and fold, its held-out probabilities or the reason that it failed."""
-
-    pieces = families
-    if effective_n_jobs(n_jobs) > 1:  # Small tasks keep all the workers busy.
-        pieces = [
-            family.only([name]) for family in families for name in family.learners
-        ]
+    pieces = [
+        piece
+        for family in families
+        for piece in _pieces(family, effective_n_jobs(n_jobs))
+    ]
 
     def tasks() -> Iterator[Any]:
         for fold in folds:

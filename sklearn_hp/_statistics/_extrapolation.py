@@ -11,7 +11,6 @@ benchmarks/difficulty/witness.py measures them on others.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, Self
 
@@ -56,9 +55,8 @@ class LearningCurve:
     def n_rows(self) -> int:
         return len(self.predictions[0])
 
-    def trend(self, rows: Variances, loss_of: Callable[[FloatArray], Loss]) -> "Trend":
-        """Fit the curve of a loss, which should be a smooth one."""
-        losses = [loss_of(predictions) for predictions in self.predictions]
+    def trend(self, rows: Variances, losses: list[Loss]) -> "Trend":
+        """Fit the losses of the `predictions`, in a measure that should be smooth."""
         if len(losses) == 1:  # Nothing shows that the loss could not fall to 0.
             return Trend(losses[0], losses[0], _USUAL)
         exponent = _exponent(self.sizes, losses, rows)

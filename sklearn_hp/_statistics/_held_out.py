@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import ClassVar, Self
 
 import numpy as np
@@ -25,6 +24,8 @@ class HeldOut(ABC):
     measures: ClassVar[tuple[str, ...]]
     #: The one that is a mean squared error.
     squared: ClassVar[str]
+    #: Those that count mistakes. They jump, so their trend is that of their guide.
+    counts: ClassVar[tuple[str, ...]] = ()
 
     #: Per row, a code shared by the rows that are not independent of it.
     units: IntArray
@@ -82,19 +83,18 @@ class HeldOut(ABC):
         """How many numbers a model has to learn for each row, in effect."""
         return 1.0
 
-    def smooth(self, measure: str, predictions: FloatArray) -> Loss:
-        """A loss without jumps that falls in step with the measure's."""
-        return self.loss(measure, predictions)
-
     def outlook(
         self, measure: str, curve: LearningCurve, best: Loss, limit: float
     ) -> Outlook:
         """The curve in a measure, ending at the `best` loss, and its forecast."""
         seen = self.first(curve.n_rows)
-        losses = [seen.loss(measure, p).value for p in curve.predictions]
+        smooth = [seen.loss(measure, p) for p in curve.predictions]
+        losses = [loss.value for loss in smooth]
+        if measure in self.counts:
+            smooth = [seen.guide(measure, p) for p in curve.predictions]
         # If the best learner is not on the curve, the curve lends it its shape.
         scale = best.value / losses[-1] if losses[-1] > 0 else 1.0
-        trend = curve.trend(seen, partial(seen.smooth, measure))
+        trend = curve.trend(seen, smooth)
         return Outlook.of(
             curve.sizes,
             [*(scale * loss for loss in losses[:-1]), best.value],
@@ -117,7 +117,7 @@ class HeldOut(ABC):
     def floor(self, measure: str, curve: LearningCurve, best: float) -> Floor:
         """Where the measure's own curve ends, given the `best` loss known so far."""
         seen = self.first(curve.n_rows)
-        trend = curve.trend(seen, partial(seen.loss, measure))
+        trend = curve.trend(seen, [seen.loss(measure, p) for p in curve.predictions])
         unseen = unseen_gain(
             self.baseline(measure), self.effective_size(), self.n_outputs
         )

@@ -1,7 +1,7 @@
 """The losses of held-out class probabilities, and their limits."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -80,6 +80,7 @@ class HeldOutLabels(HeldOut):
         "average_precision",
     )
     squared = "brier"
+    counts = ("error", "balanced_error")
 
     labels: IntArray
     #: The class shares that the probabilities assume.
@@ -119,16 +120,16 @@ class HeldOutLabels(HeldOut):
 
     def loss(self, measure: str, predictions: FloatArray) -> Loss:
         """The loss of these predictions, with the decisions that suit the measure."""
-        if measure in ("error", "balanced_error"):
+        if measure in self.counts:
             balanced = measure == "balanced_error"
             votes = predictions / self.learned_prior if balanced else predictions
             return self.mistakes(votes.argmax(axis=1), balanced)
         if measure in RANKING_LOSSES:
             loss_of, labels = RANKING_LOSSES[measure], self.labels
+            ends = np.bincount(self._folds).cumsum()
+            folds = np.split(np.argsort(self._folds, kind="stable"), ends[:-1])
             losses = [
-                ranking_loss_by_fold(
-                    loss_of, predictions[:, k], labels == k, self._folds
-                )
+                ranking_loss_by_fold(loss_of, predictions[:, k], labels == k, folds)
                 for k in self.sides
             ]
             return weighted_sum(losses, np.full(len(losses), 1 / len(losses)))
@@ -189,10 +190,6 @@ class HeldOutLabels(HeldOut):
             return self.balanced_brier(predictions)
         return self.loss("log_loss" if measure == "log_loss" else "brier", predictions)
 
-    def smooth(self, measure: str, predictions: FloatArray) -> Loss:
-        is_count = measure in ("error", "balanced_error")
-        return (self.guide if is_count else self.loss)(measure, predictions)
-
     def rate_floor(
         self,
         curve: LearningCurve,
@@ -208,8 +205,8 @@ class HeldOutLabels(HeldOut):
         n_classes, n_rows = len(np.unique(strata)), self.effective_size(strata)
         unseen = unseen_gain(1 - 1 / n_classes, n_rows, max(n_classes - 1, 1))
         seen = self.first(curve.n_rows)
-        trend = curve.trend(seen, partial(seen.balanced_brier, side=side))
-        return trend.floor(seen, rate, unseen)
+        losses = [seen.balanced_brier(p, side) for p in curve.predictions]
+        return curve.trend(seen, losses).floor(seen, rate, unseen)
 
     def limit(self, measure: str, curve: LearningCurve, best: FloatArray) -> float:
         if measure in ("brier", "average_precision"):

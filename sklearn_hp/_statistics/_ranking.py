@@ -4,7 +4,7 @@ Scores of different folds come from different models, which need not share a sca
 rows are compared only within a fold, and the folds are averaged.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,23 +20,22 @@ def ranking_loss_by_fold(
     loss_of: RankingLoss,
     scores: FloatArray,
     is_positive: NDArray[np.bool_],
-    folds: IntArray,
+    folds: Sequence[IntArray],
 ) -> Loss:
-    """The mean over the folds that hold both positive and negative rows.
+    """The mean over the folds, given by their rows, that hold both kinds of row.
 
     If those hold under half of the positives, as when one row or one patient is left
     out at a time, all the rows are ranked together.
     """
-    n_positive = np.bincount(folds, is_positive)
-    mixed = np.flatnonzero((n_positive > 0) & (n_positive < np.bincount(folds)))
-    if 2 * n_positive[mixed].sum() < n_positive.sum():
+    counted = ((rows, np.count_nonzero(is_positive[rows])) for rows in folds)
+    mixed = [(rows, count) for rows, count in counted if 0 < count < len(rows)]
+    if 2 * sum(count for _, count in mixed) < np.count_nonzero(is_positive):
         return loss_of(scores, is_positive)
     value, effects = 0.0, np.zeros(len(scores))
-    for fold in mixed:
-        inside = folds == fold
-        part = loss_of(scores[inside], is_positive[inside])
+    for rows, _ in mixed:
+        part = loss_of(scores[rows], is_positive[rows])
         value += part.value
-        effects[inside] = part.effects
+        effects[rows] = part.effects
     total = Loss(value, effects)
     return total * (1 / len(mixed))
 

@@ -67,7 +67,7 @@ def test_an_exact_power_law_is_recovered(exponent):
 
     sizes = np.array([100.0, 200, 400, 800])
     curve = LearningCurve(sizes, list(0.1 + 3 * sizes**-exponent))
-    trend = curve.trend(Exact(), lambda value: Loss(value, np.zeros(1)))
+    trend = curve.trend(Exact(), [Loss(v, np.zeros(1)) for v in curve.predictions])
     assert trend.exponent == pytest.approx(exponent)
     assert trend.last.value - trend.gain.value == pytest.approx(0.1)
 

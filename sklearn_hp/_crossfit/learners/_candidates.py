@@ -68,6 +68,12 @@ class Family:
     #: Whether they are ours, and get numbers. The user's get X as it came.
     is_default: bool = False
 
+    @property
+    def has_costly_view(self) -> bool:
+        """Whether the view takes about as long to fit as a learner."""
+        steps = self.view if isinstance(self.view, Pipeline) else ()
+        return any(isinstance(step, FeatureScreen | TruncatedSVD) for step in steps)
+
     def only(self, names: Container[str]) -> "Family":
         """Return the family of those of its classifiers that are named."""
         kept = {name: self.learners[name] for name in self.learners if name in names}

@@ -142,10 +142,9 @@ def _unordered_numbers(X: Any, targets: FloatArray) -> dict[int, FloatArray]:
     found: dict[int, Any] = {}
     for column in columns.tolist() if len(columns) <= _MAX_NUMBERS else ():
         values = as_dense(X[:, [column]])[:, 0]
-        known, codes, counts = np.unique(
-            values, return_inverse=True, return_counts=True
-        )
-        if np.count_nonzero(counts > 1) > _FEW_VALUES and _is_jagged(codes, targets):
+        known, counts = np.unique(values, return_counts=True)
+        repeats = np.count_nonzero(counts > 1) > _FEW_VALUES
+        if repeats and _is_jagged(np.searchsorted(known, values), targets):
             found[column] = known
     return found
 
