@@ -5,6 +5,8 @@ continuous columns a measured row never does. They cannot be grouped with their 
 since the lines join a whole class into one web. So they are left out.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -34,13 +36,13 @@ def find_synthetic_rows(space: Space, first: Neighborhoods) -> IntArray | None:
     if np.mean(cosines[np.triu_indices(len(cosines), 1)] > 0.99) > 0.3:
         return None
 
-    labels, found = space.sample.labels, []
-    for label in np.unique(labels[space.rows]):
-        found.append(_search_class(space, space.rows[labels[space.rows] == label]))
+    labels = space.sample.labels[space.rows]
+    classes = [replace(space, rows=space.rows[labels == k]) for k in np.unique(labels)]
+    filled = [own for own in classes if _is_filled_in(own)]
     # A sampler leaves one class as it is. If none is, the rows lie on curves by nature.
-    if all(len(rows) for rows in found) or not any(len(rows) for rows in found):
+    if len(filled) in (0, len(classes)):
         return None
-    return np.concatenate(found)
+    return np.concatenate([_search_class(own) for own in filled])
 
 
 def _interpolated_columns(space: Space) -> Space | None:
@@ -55,24 +57,26 @@ def _interpolated_columns(space: Space) -> Space | None:
     return space.without(~is_fractional)
 
 
-def _search_class(space: Space, rows: IntArray) -> IntArray:
-    if len(rows) < 10:
-        return rows[:0]
-    own = Space(space.sample, rows, space.centres, space.weights, space.is_continuous)
+def _is_filled_in(own: Space) -> bool:
+    """Whether many of a first few rows of a class lie between others."""
+    few = own.rows[:100]
+    return len(few) >= 10 and len(_among(own, few, *_SEARCHES[0])) >= 0.1 * len(few)
 
-    def among(queries: IntArray, n_near: int, n_far: int) -> IntArray:
-        parts = np.array_split(queries, len(queries) // 128 + 1)
-        count = min(n_far, len(rows) - 1)
-        return np.concatenate(
-            [p[_lie_between(own, own.search(p, count), n_near)[0]] for p in parts]
-        )
 
-    if len(among(rows[:100], *_SEARCHES[0])) < 0.1 * min(len(rows), 100):
-        return rows[:0]
-    left = rows
+def _search_class(own: Space) -> IntArray:
+    left = own.rows
     for n_near, n_far in _SEARCHES:
-        left = left[~np.isin(left, among(left, n_near, n_far))]
-    return rows[~np.isin(rows, left)]
+        left = left[~np.isin(left, _among(own, left, n_near, n_far))]
+    return own.rows[~np.isin(own.rows, left)]
+
+
+def _among(own: Space, queries: IntArray, n_near: int, n_far: int) -> IntArray:
+    """Those of the queries that lie between two rows of their class."""
+    parts = np.array_split(queries, len(queries) // 128 + 1)
+    count = min(n_far, len(own.rows) - 1)
+    return np.concatenate(
+        [p[_lie_between(own, own.search(p, count), n_near)[0]] for p in parts]
+    )
 
 
 def _lie_between(
@@ -105,10 +109,11 @@ def _lie_between(
     multiples = shares[:, None] * np.arange(1, 21)
     is_off_grid = np.abs(multiples - multiples.round()).min(axis=1) > 1e-5
     probe, near = probe[is_off_grid], near[is_off_grid]
-    is_new = _has_new_values(space, probes.rows[probe], probes.nearest[probe, :8])
-    probe, near = probe[is_new], near[is_new]
+    in_line = np.unique(probe)
     is_between = np.zeros(len(points), dtype=bool)
-    is_between[probe] = True
+    is_between[in_line] = _has_new_values(
+        space, probes.rows[in_line], probes.nearest[in_line, :8]
+    )
     ends = np.zeros(len(points), np.intp)
     ends[probe] = near
     return is_between, directions[np.arange(len(points)), ends]
