@@ -109,12 +109,6 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
 
     Notes
     -----
-    The transformed folds are kept between the stages if together they fit in
-    scikit-learn's ``working_memory``, by default 1 GiB. Larger ones are made again in
-    each stage that needs them.
-
-    Notes
-    -----
     - Screen: after the probes, six preprocessings go on. Where the model ranks them,
       one in k + 1 is left after k folds, and three go on. Those that trees cannot tell
       apart, such as two scalers, count as one.
@@ -123,6 +117,10 @@ class ScreenedSearchCV(GridSearchCV):  # type: ignore[misc]
       instead, and the best pairs go on.
     - Final: the best two try the next best settings, and the leader tries them all.
       After the probes, three variants of the leader race too.
+
+    The transformed folds are kept between the stages if together they fit in
+    scikit-learn's ``working_memory``, by default 1 GiB. Larger ones are made again in
+    each stage that needs them.
 
     Every candidate runs if the estimator cannot be taken apart: with a bare model, a
     precomputed kernel, callbacks, or metadata that a step needs to transform.
