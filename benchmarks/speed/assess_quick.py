@@ -11,7 +11,6 @@ command takes over twice the search's CPU time, or 1 GB of memory. This needs Li
 
 import argparse
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -47,15 +46,18 @@ def search_seconds(X) -> float:
 def command_seconds(path: str, target: str | None) -> float:
     command = [sys.executable, "-m", "sklearn_hp", "assess", path, "--quick"]
     command += ["--target", target] if target else []
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    before = os.times()
     subprocess.run(
         command, env=os.environ | ONE_THREAD, stdout=subprocess.DEVNULL, check=True
     )
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    after = os.times()
+    user = after.children_user - before.children_user
+    return user + after.children_system - before.children_system
 
 
 def main() -> int:
+    import resource  # Windows lacks it, and the tests import every benchmark.
+
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     adult = Path(os.environ.get("SKLEARN_HP_DATA", ""), "adult-train.csv")
     parser.add_argument("file", nargs="?", default=str(adult))
