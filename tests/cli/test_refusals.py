@@ -8,6 +8,7 @@ import zipfile
 import pytest
 
 from sklearn_hp._cli.read import _options as _limits
+from tests.cli.files import values_in
 
 ROWS = [f"{i % 7}.5,{i % 5},{'ab'[i % 2]}" for i in range(20)]
 
@@ -175,3 +176,17 @@ def test_missing_package_is_named(run, frame, tmp_path, monkeypatch, package, ki
 )
 def test_bad_arguments_get_one_line(run, frame, save, flags, cause):
     assert cause in run("assess", save(frame.to_csv(index=False)), *flags).error
+
+
+def test_an_overlong_line_is_refused_before_it_is_split(run, save, monkeypatch):
+    monkeypatch.setattr(_limits, "MAX_LINE_LENGTH", 20)
+    assert len(values_in(save("x,y\n" + "1,abcdefghijklmnopqr\n" * 5))["x"]) == 5
+    assert "Line 3 is longer" in run("assess", save("x,y\n1,a\n" + "1" * 21)).error
+
+
+def test_closed_standard_streams_get_a_message(run, save, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", None)
+    assert "closed" in run("assess", "-").error
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        assert "output is closed" in run("assess", save("x,y\n")).error

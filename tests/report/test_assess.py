@@ -9,7 +9,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from scipy import sparse
-from sklearn.datasets import load_breast_cancer, load_digits, load_wine
+from sklearn.datasets import load_breast_cancer, load_diabetes, load_digits, load_wine
 from sklearn.preprocessing import scale
 
 from sklearn_hp import (
@@ -250,3 +250,12 @@ except ImportError as error:
     )
     assert done.stdout.count("The best possible error") == 3
     assert "matplotlib" in done.stdout.splitlines()[-1]
+
+
+def test_a_target_of_many_whole_numbers_is_called_regression():
+    X, y = load_diabetes(return_X_y=True)
+    report = assess(X, y, quick=True)
+    assert report.findings[0].code == "regression_target"
+    assert "task='regression'" in report.findings[0].advice
+    assert "looks like regression" in str(report)[:500]
+    assert assess(X, np.arange(442) % 26, quick=True).findings == ()
