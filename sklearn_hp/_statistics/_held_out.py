@@ -88,10 +88,10 @@ class HeldOut(ABC):
     ) -> Outlook:
         """The curve in a measure, ending at the `best` loss, and its forecast."""
         seen = self.first(curve.n_rows)
-        smooth = [seen.loss(measure, p) for p in curve.predictions]
-        losses = [loss.value for loss in smooth]
+        smooth = measured = [seen.loss(measure, p) for p in curve.predictions]
         if measure in self.counts:
             smooth = [seen.guide(measure, p) for p in curve.predictions]
+        losses = [loss.value for loss in measured]
         # If the best learner is not on the curve, the curve lends it its shape.
         scale = best.value / losses[-1] if losses[-1] > 0 else 1.0
         trend = curve.trend(seen, smooth)

@@ -22,10 +22,10 @@ def ranking_loss_by_fold(
     is_positive: NDArray[np.bool_],
     folds: Sequence[IntArray],
 ) -> Loss:
-    """The mean over the folds, given by their rows, that hold both kinds of row.
+    """The mean over the folds that hold both positive and negative rows.
 
     If those hold under half of the positives, as when one row or one patient is left
-    out at a time, all the rows are ranked together.
+    out at a time, all the rows are ranked together. `folds` lists the rows of each.
     """
     counted = ((rows, np.count_nonzero(is_positive[rows])) for rows in folds)
     mixed = [(rows, count) for rows, count in counted if 0 < count < len(rows)]
